@@ -1,0 +1,1 @@
+"""Accuracy, alert and speed measurements; `make bench` runs them."""

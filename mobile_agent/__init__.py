@@ -1,0 +1,1 @@
+"""The companion on the phone: capture, proximity checks, offline results and an outbox."""

@@ -1,0 +1,1 @@
+"""The domain: small Django apps, each with its models, actions, queries and tasks."""

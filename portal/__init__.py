@@ -1,0 +1,1 @@
+"""The ways in: pages for the three roles, the HTTP API and the `breathline` command."""

@@ -1,0 +1,1 @@
+"""The engine: from the sound of a blow to flow curves, indices and their meaning."""

@@ -1,0 +1,95 @@
+"""What an analysis returns."""
+
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+ENGINE_VERSION = "1"
+
+Interval = tuple[float, float]
+CalibrationKind = Literal["personal", "device", "none"]
+
+
+@dataclass(frozen=True, eq=False)
+class FlowCurve:
+    """Flow against time, evenly sampled. Times count from the first sample."""
+
+    flow_l_s: NDArray[np.float64]
+    sample_rate_hz: float
+    time_zero_s: float
+    extrapolated_from_s: float | None = None  # From here on the curve is a fitted tail, not heard.
+
+    @property
+    def time_s(self) -> NDArray[np.float64]:
+        return np.arange(len(self.flow_l_s)) / self.sample_rate_hz
+
+    @property
+    def volume_l(self) -> NDArray[np.float64]:
+        steps_l = (self.flow_l_s[1:] + self.flow_l_s[:-1]) / (2 * self.sample_rate_hz)
+        return np.concatenate(([0.0], np.cumsum(steps_l)))
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "FlowCurve":
+        return cls(**{**stored, "flow_l_s": np.asarray(stored["flow_l_s"], dtype=float)})
+
+
+@dataclass(frozen=True, eq=False)
+class Blow:
+    """One forced exhalation, or a recording in which none was found (then every value is None)."""
+
+    recording_index: int
+    usable: bool
+    problems: tuple[str, ...] = ()  # Codes such as "slow_start", the gravest first.
+    coaching: str = ""  # One plain sentence for the patient.
+    start_s: float | None = None
+    end_s: float | None = None
+    fev1_l: float | None = None
+    fvc_l: float | None = None
+    fev1_fvc: float | None = None
+    pef_l_s: float | None = None
+    fef2575_l_s: float | None = None
+    fev1_acceptable: bool = False
+    fvc_acceptable: bool = False
+    extrapolated_fraction: float | None = None  # Share of FVC that lies in the fitted tail.
+    curve: FlowCurve | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One test. Values and their 95% intervals are None when no blow was usable."""
+
+    blows: tuple[Blow, ...]
+    method: str
+    calibration_kind: CalibrationKind = "none"
+    rough: bool = True  # The litres rest on no personal calibration and must be shown as rough.
+    fev1_l: float | None = None
+    fvc_l: float | None = None
+    fev1_fvc: float | None = None
+    pef_l_s: float | None = None
+    fef2575_l_s: float | None = None
+    fev1_interval_l: Interval | None = None
+    fvc_interval_l: Interval | None = None
+    fev1_fvc_interval: Interval | None = None
+    pef_interval_l_s: Interval | None = None
+    fef2575_interval_l_s: Interval | None = None
+    fev1_grade: str = "F"
+    fvc_grade: str = "F"
+    best_blow_index: int | None = None  # The blow whose curve stands for the test.
+    warnings: tuple[str, ...] = ()
+    engine_version: str = ENGINE_VERSION
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same fields as plain JSON values."""
+        return _plain(self)
+
+
+def _plain(value: Any) -> Any:
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, np.ndarray):
+        return value.round(4).tolist()
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
