@@ -1,0 +1,54 @@
+from datetime import timedelta
+
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from patients.accounts.models import AccessToken, User
+from patients.audit import trail
+from patients.common.errors import Refused
+from patients.common.secrets import digest, new_secret
+
+# Noting every single use would turn each API read into a write.
+LAST_USED_RESOLUTION = timedelta(minutes=5)
+
+
+@transaction.atomic
+def create_user(*, actor: User | None, login: str, role: str, name: str, password: str | None, email: str = "") -> User:
+    """`login` doubles as the e-mail address when it is one. The caller has validated the password."""
+    login = login.strip().lower()
+    email = email.strip().lower() or (login if "@" in login else "")
+    user = User(username=login, email=email, role=role, name=name)
+    user.set_password(password)
+    try:
+        with transaction.atomic():
+            user.save()
+    except IntegrityError:
+        raise Refused(_("That login is already in use. Sign in with it, or choose another."), field="login") from None
+    trail.changed(actor, "user.create", target=user, role=role)
+    return user
+
+
+@transaction.atomic
+def issue_token(*, actor: User | None, user: User, label: str) -> tuple[AccessToken, str]:
+    """The token and its secret, which cannot be recovered later."""
+    secret = new_secret()
+    token = AccessToken.objects.create(user=user, digest=digest(secret), label=label)
+    trail.changed(actor, "token.issue", target=token)
+    return token, secret
+
+
+@transaction.atomic
+def revoke_token(*, actor: User | None, token: AccessToken) -> None:
+    if AccessToken.objects.filter(pk=token.pk, revoked_at=None).update(revoked_at=timezone.now()):
+        trail.changed(actor, "token.revoke", target=token)
+
+
+def use_token(*, secret: str) -> AccessToken | None:
+    """The live token with this secret, if there is one."""
+    live = AccessToken.objects.filter(revoked_at=None, user__is_active=True)
+    token = live.select_related("user").filter(digest=digest(secret)).first()
+    now = timezone.now()
+    if token and (token.last_used_at is None or now - token.last_used_at > LAST_USED_RESOLUTION):
+        live.filter(pk=token.pk).update(last_used_at=now)
+    return token

@@ -1,0 +1,1 @@
+"""Alerts as episodes, and each patient's standing."""

@@ -1,0 +1,1 @@
+"""What the care team writes down: notes, action plans, treatments and exacerbations."""

@@ -1,0 +1,1 @@
+"""Study cohorts: their settings, arms, admins and schedules."""

@@ -1,0 +1,23 @@
+"""The queue is only a hint: rows hold each job's state, and sweeps find what the queue lost.
+
+A task declared with `@shared_task(every_s=N)` runs every N seconds, in both ways of running.
+"""
+
+import logging
+
+from celery import current_app
+from django.db import transaction
+
+logger = logging.getLogger(__name__)
+
+
+def enqueue(task_name: str, *args: str | int) -> None:
+    """Queue a task once the transaction commits. A broker that is down is no error, since a sweep follows."""
+
+    def send() -> None:
+        try:
+            current_app.send_task(task_name, args, retry=False)
+        except Exception as error:
+            logger.warning("Could not queue %s (%s); the sweep will.", task_name, type(error).__name__)
+
+    transaction.on_commit(send)

@@ -1,0 +1,1 @@
+"""Breathing exercises: prescriptions and finished rounds."""

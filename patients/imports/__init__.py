@@ -1,0 +1,1 @@
+"""Rosters and values read from CSV and XLSX files."""

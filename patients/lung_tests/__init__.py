@@ -1,0 +1,1 @@
+"""Tests from every source, their recordings, versioned results and calibrations."""

@@ -1,0 +1,84 @@
+"""The life of an analysis job, kept on the test's row: queued, running, then done or failed."""
+
+from datetime import datetime, timedelta
+from uuid import UUID
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from patients.accounts.models import User
+from patients.audit import trail
+from patients.common.jobs import enqueue
+from patients.lung_tests.models import LungTest, Status
+
+MAX_ATTEMPTS = 3
+SWEEP_BATCH = 100
+GAVE_UP = "The analysis stopped unexpectedly each time it was tried. The recordings are kept. Please do a new test."
+
+
+def requeue_time() -> datetime:
+    return timezone.now() + timedelta(seconds=settings.ANALYSIS_REQUEUE_S)
+
+
+def queue_analysis(test_id: UUID) -> None:
+    enqueue("patients.lung_tests.tasks.analyse_test", str(test_id))
+
+
+@transaction.atomic
+def claim(test_id: UUID | str) -> LungTest | None:
+    """Take the job, unless it is finished or another worker's lease on it still runs."""
+    now = timezone.now()
+    free = LungTest.objects.filter(Q(status=Status.QUEUED) | Q(status=Status.RUNNING, due_at__lte=now), pk=test_id)
+    lease_end = now + timedelta(seconds=settings.ANALYSIS_LEASE_S)
+    if not free.update(status=Status.RUNNING, attempts=F("attempts") + 1, due_at=lease_end):
+        return None
+    test = LungTest.objects.select_related("patient__cohort").get(pk=test_id)
+    if test.attempts > MAX_ATTEMPTS:
+        fail(test, GAVE_UP)
+        return None
+    return test
+
+
+def still_held(test: LungTest) -> QuerySet[LungTest]:
+    """The row, provided that nobody has claimed or requeued the job since `claim` returned it."""
+    return LungTest.objects.filter(pk=test.pk, status=Status.RUNNING, due_at=test.due_at)
+
+
+def fail(test: LungTest, cause: str) -> None:
+    """A failed re-analysis leaves the earlier result standing."""
+    still_held(test).update(status=Status.DONE if test.result_id else Status.FAILED, failure=cause, due_at=None)
+
+
+def retry_later(test: LungTest, *, counts_as_attempt: bool) -> None:
+    attempts = test.attempts if counts_as_attempt else test.attempts - 1
+    still_held(test).update(status=Status.QUEUED, attempts=attempts, due_at=requeue_time())
+
+
+def requeue_overdue() -> int:
+    """Queue again what the broker lost or a dead worker dropped, newest tests first."""
+    overdue = LungTest.objects.filter(due_at__lte=timezone.now())
+    ids = list(overdue.order_by("-taken_at").values_list("pk", flat=True)[:SWEEP_BATCH])
+    overdue.filter(pk__in=ids).update(status=Status.QUEUED, due_at=requeue_time())
+    for test_id in ids:
+        queue_analysis(test_id)
+    return len(ids)
+
+
+def expire_leases() -> None:
+    """For a start of the only worker there is: whatever is unfinished has been lost."""
+    LungTest.objects.filter(due_at__isnull=False).update(due_at=timezone.now())
+
+
+@transaction.atomic
+def request_reanalysis(*, actor: User | None, tests: QuerySet[LungTest], **about: object) -> int:
+    """Analyse again those of `tests` whose audio is kept; `about` is the patient or cohort, for the audit trail.
+
+    The sweep feeds them to the workers in batches, so fresh uploads do not wait behind a whole cohort.
+    """
+    with_audio = tests.filter(recordings__index=0, recordings__deleted_at=None).values("pk")
+    count = LungTest.objects.filter(pk__in=with_audio).update(status=Status.QUEUED, attempts=0, due_at=timezone.now())
+    trail.changed(actor, "lungtest.reanalyse", count=count, **about)
+    enqueue("patients.lung_tests.tasks.sweep_tests")
+    return count

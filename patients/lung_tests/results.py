@@ -1,0 +1,50 @@
+"""Turning the engine's result into a test's current one, whatever the source."""
+
+import hashlib
+import json
+
+from django.db import transaction
+
+from patients.lung_tests.models import Analysis, LungTest, Source, Status, StoredCalibration
+from patients.people.entries import note_new_data
+from spirometry.result import Result
+
+
+def build_analysis(
+    test: LungTest, result: Result, *, version: int = 1, calibration: StoredCalibration | None = None
+) -> Analysis:
+    """An unsaved row, for `store_result` and for bulk loading."""
+    details = result.to_dict()
+    low_l, high_l = details["fev1_interval_l"] or (None, None)
+    copied = ("engine_version", "method", "calibration_kind", "rough", "fev1_grade", "fvc_grade")
+    values = ("fev1_l", "fvc_l", "fev1_fvc", "pef_l_s", "fef2575_l_s")
+    return Analysis(
+        test=test,
+        version=version,
+        calibration=calibration,
+        reference_equation=test.patient.reference_equation,
+        series=_series(test, result, calibration),
+        fev1_low_l=low_l,
+        fev1_high_l=high_l,
+        problems=[problem for blow in result.blows for problem in blow.problems],
+        details=details,
+        **{name: details[name] for name in copied + values},
+    )
+
+
+@transaction.atomic
+def store_result(*, test: LungTest, result: Result, calibration: StoredCalibration | None = None) -> Analysis:
+    analysis = build_analysis(test, result, version=test.analyses.count() + 1, calibration=calibration)
+    analysis.save()
+    test.result, test.status, test.due_at, test.failure = analysis, Status.DONE, None, ""
+    test.save(update_fields=["result", "status", "due_at", "failure"])
+    note_new_data(test.patient)
+    return analysis
+
+
+def _series(test: LungTest, result: Result, calibration: StoredCalibration | None) -> str:
+    parts: list[object] = [test.device_id, test.device_model]
+    if test.source == Source.MICROPHONE:
+        parts += [test.route, test.audio_source, test.position]
+        parts += [result.method, result.engine_version, calibration.pk if calibration else None]
+    return f"{test.source}:{hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]}"

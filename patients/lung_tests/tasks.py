@@ -1,0 +1,14 @@
+from celery import shared_task
+
+from patients.lung_tests.analysis import run_analysis
+from patients.lung_tests.jobs import requeue_overdue
+
+
+@shared_task
+def analyse_test(test_id: str) -> None:
+    run_analysis(test_id=test_id)
+
+
+@shared_task(every_s=5)
+def sweep_tests() -> None:
+    requeue_overdue()

@@ -1,0 +1,1 @@
+"""An outbox, so that e-mail survives a mail server that is down."""

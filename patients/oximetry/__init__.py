@@ -1,0 +1,1 @@
+"""SpO2 readings."""

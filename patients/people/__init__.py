@@ -1,0 +1,1 @@
+"""Patients, their care teams, consent, heights and pauses, and who may see them."""

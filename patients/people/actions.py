@@ -1,0 +1,137 @@
+"""Changes to a patient's details, care team, consent and pauses."""
+
+import secrets
+from collections.abc import Iterable
+from datetime import date, timedelta
+from functools import cache
+from typing import Any
+from zoneinfo import available_timezones
+
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from patients.accounts.models import Role, User
+from patients.audit import trail
+from patients.common.errors import Refused
+from patients.people.entries import note_new_data
+from patients.people.models import Consent, Height, Patient, Pause
+
+OLDEST_AGE_YEARS = 120
+HEIGHT_RANGE_CM = (50, 250)
+
+
+@cache
+def time_zone_names() -> list[str]:
+    return sorted(available_timezones() - {"localtime", "Factory"})
+
+
+@transaction.atomic
+def add_patient(
+    *, actor: User | None, care_team: Iterable[User] = (), height_cm: float | None = None, **details: Any
+) -> Patient:
+    """`details` are fields of `Patient`. A participant without a study id gets a random one."""
+    patient = Patient(**details)
+    if patient.cohort:
+        patient.study_id = patient.study_id or f"P-{secrets.token_hex(4).upper()}"
+        patient.time_zone = details.get("time_zone") or patient.cohort.time_zone
+        patient.simulated = patient.simulated or patient.cohort.simulated
+    _save_checked(patient)
+    trail.changed(actor, "patient.add", patient=patient)
+    set_care_team(actor=actor, patient=patient, members=care_team)
+    if height_cm is not None:
+        record_height(actor=actor, patient=patient, height_cm=height_cm)
+    return patient
+
+
+@transaction.atomic
+def update_patient(*, actor: User | None, patient: Patient, **details: Any) -> None:
+    for name, value in details.items():
+        setattr(patient, name, value)
+    _save_checked(patient, update_fields=list(details))
+    trail.changed(actor, "patient.update", patient=patient, fields=sorted(details))
+    note_new_data(patient)
+
+
+def _save_checked(patient: Patient, update_fields: list[str] | None = None) -> None:
+    if patient.time_zone not in time_zone_names():
+        raise Refused(_("That is not a time zone. Use a name such as Europe/London."), field="time_zone")
+    age_years = patient.age_years_on(patient.today())
+    if age_years is not None and not 0 <= age_years <= OLDEST_AGE_YEARS:
+        message = _("That date of birth gives an age of %(age)d. Check the year.")
+        raise Refused(message % {"age": age_years // 1}, field="birth_date")
+    if patient.arm and patient.arm.cohort_id != patient.cohort_id:
+        raise Refused("That arm belongs to another cohort. Choose one of this cohort's.", field="arm")
+    try:
+        with transaction.atomic():
+            patient.save(update_fields=update_fields)
+    except IntegrityError:
+        raise Refused("Each patient in a cohort needs a study id of their own.", field="study_id") from None
+
+
+@transaction.atomic
+def set_care_team(*, actor: User | None, patient: Patient, members: Iterable[User]) -> None:
+    members = list(members)
+    if any(member.role != Role.PULMONOLOGIST for member in members):
+        raise Refused("Only pulmonologists can be in a care team.", field="care_team")
+    patient.care_team.set(members)
+    trail.changed(actor, "patient.care_team", patient=patient, members=[member.pk for member in members])
+    note_new_data(patient)
+
+
+@transaction.atomic
+def record_height(*, actor: User | None, patient: Patient, height_cm: float, measured_on: date | None = None) -> None:
+    if not HEIGHT_RANGE_CM[0] <= height_cm <= HEIGHT_RANGE_CM[1]:
+        raise Refused(_("Give the height in centimetres, such as 175."), field="height_cm")
+    measured_on = measured_on or patient.today()
+    Height.objects.update_or_create(patient=patient, measured_on=measured_on, defaults={"height_cm": height_cm})
+    trail.changed(actor, "patient.height", patient=patient)
+
+
+@transaction.atomic
+def give_consent(
+    *, actor: User, patient: Patient, version: int, text: str, guardian_name: str = "", shares_audio: bool = False
+) -> Consent:
+    _set_status(patient, Patient.Status.ACTIVE, enrolled_on=patient.enrolled_on or patient.today(), withdrawn_on=None)
+    consent = Consent.objects.create(
+        patient=patient, version=version, text=text, guardian_name=guardian_name, shares_audio=shares_audio
+    )
+    trail.changed(actor, "consent.give", patient=patient, target=consent)
+    return consent
+
+
+@transaction.atomic
+def withdraw_consent(*, actor: User, patient: Patient) -> None:
+    """Stops collection. What was collected stays until it is erased."""
+    _set_status(patient, Patient.Status.WITHDRAWN, withdrawn_on=patient.withdrawn_on or patient.today())
+    trail.changed(actor, "consent.withdraw", patient=patient)
+
+
+def _set_status(patient: Patient, status: str, **dates: date | None) -> None:
+    for name, value in {"status": status, **dates}.items():
+        setattr(patient, name, value)
+    patient.save(update_fields=["status", *dates])
+    patient.consents.filter(ended_at=None).update(ended_at=timezone.now())
+    note_new_data(patient)
+
+
+@transaction.atomic
+def pause_monitoring(
+    *, actor: User, patient: Patient, starts_on: date, ends_on: date | None, reason: str = ""
+) -> Pause:
+    if ends_on and ends_on < starts_on:
+        raise Refused(_("The pause ends before it starts. Check the dates."), field="ends_on")
+    pause = Pause.objects.create(patient=patient, starts_on=starts_on, ends_on=ends_on, reason=reason)
+    trail.changed(actor, "patient.pause", patient=patient, target=pause)
+    note_new_data(patient)
+    return pause
+
+
+@transaction.atomic
+def resume_monitoring(*, actor: User, patient: Patient) -> None:
+    """End the running pause as of yesterday, and drop planned ones."""
+    today = patient.today()
+    patient.pauses.filter(starts_on__gte=today).delete()
+    patient.pauses.exclude(ends_on__lt=today).update(ends_on=today - timedelta(days=1))
+    trail.changed(actor, "patient.resume", patient=patient)
+    note_new_data(patient)

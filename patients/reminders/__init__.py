@@ -1,0 +1,1 @@
+"""E-mail reminders at the patient's local time."""

@@ -1,0 +1,1 @@
+"""Running a study: staff, participants, validation, retention and erasure."""

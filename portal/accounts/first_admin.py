@@ -1,0 +1,31 @@
+"""While there are no accounts, a link printed on the console creates the first one."""
+
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.crypto import constant_time_compare, salted_hmac
+
+from patients.accounts.actions import create_user
+from patients.accounts.models import Role, User
+from portal.access import public
+from portal.accounts.forms import FirstAdminForm
+from portal.forms import posted, refusals_shown_on
+
+
+def setup_path() -> str | None:
+    if User.objects.exists():
+        return None
+    return reverse("first_admin", args=[salted_hmac("first-admin", "", algorithm="sha256").hexdigest()[:32]])
+
+
+@public
+def first_admin(request: HttpRequest, secret: str) -> HttpResponse:
+    if not constant_time_compare(request.path, setup_path() or ""):
+        raise Http404
+    form = FirstAdminForm(posted(request))
+    if form.is_valid():
+        with refusals_shown_on(form):
+            login(request, create_user(actor=None, role=Role.STUDY_ADMIN, **form.cleaned_data))
+            return redirect("start")
+    return render(request, "accounts/first_admin.html", {"form": form})

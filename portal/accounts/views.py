@@ -1,0 +1,16 @@
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from patients.accounts.models import Role
+from portal.access import Request, signed_in
+
+START_PAGES: dict[str, str] = {
+    Role.PATIENT: "home:today",
+    Role.PULMONOLOGIST: "clinic:worklist",
+    Role.STUDY_ADMIN: "study:cohorts",
+}
+
+
+@signed_in
+def start(request: Request) -> HttpResponse:
+    return redirect(START_PAGES[request.user.role])

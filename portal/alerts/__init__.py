@@ -1,0 +1,1 @@
+"""Acting on alerts, and their thresholds."""

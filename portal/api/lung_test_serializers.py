@@ -1,0 +1,106 @@
+import json
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from patients.lung_tests.models import LungTest
+from patients.lung_tests.upload import MAX_RECORDINGS
+from portal.api.entries import EntrySerializer
+
+MAX_CAPTURE_BYTES = 200_000
+
+
+class UploadSerializer(EntrySerializer):
+    recordings = serializers.ListField(child=serializers.FileField(), min_length=1, max_length=MAX_RECORDINGS)
+    device_id = serializers.CharField(required=False, allow_blank=True, max_length=100)
+    device_model = serializers.CharField(required=False, allow_blank=True, max_length=200)
+    route = serializers.ChoiceField(LungTest.Route.choices, required=False, allow_blank=True)
+    audio_source = serializers.CharField(required=False, allow_blank=True, max_length=60)
+    position = serializers.ChoiceField(LungTest.Position.choices, required=False, allow_blank=True)
+    bronchodilator = serializers.ChoiceField(LungTest.Bronchodilator.choices, required=False, allow_blank=True)
+    capture = serializers.JSONField(
+        required=False,
+        help_text="A JSON object: microphone settings, proximity traces, and in `moved` the indexes of the "
+        "recordings during which the phone moved.",
+    )
+
+    def validate_capture(self, capture: Any) -> dict[str, Any]:
+        text = json.dumps(capture)
+        if not isinstance(capture, dict) or len(text) > MAX_CAPTURE_BYTES or "\\u0000" in text:
+            raise serializers.ValidationError(f"Send a JSON object of plain text under {MAX_CAPTURE_BYTES} bytes.")
+        return capture
+
+
+def _number() -> serializers.FloatField:
+    return serializers.FloatField(allow_null=True)
+
+
+def _interval() -> serializers.ListField:
+    return serializers.ListField(child=serializers.FloatField(), allow_null=True, help_text="Low and high; 95%.")
+
+
+class ResultSerializer(serializers.Serializer):
+    """The engine's result, as `spirometry analyze --json` prints it. Values are null when no blow was usable."""
+
+    fev1_l = _number()
+    fvc_l = _number()
+    fev1_fvc = _number()
+    pef_l_s = _number()
+    fef2575_l_s = _number()
+    fev1_interval_l = _interval()
+    fvc_interval_l = _interval()
+    fev1_fvc_interval = _interval()
+    pef_interval_l_s = _interval()
+    fef2575_interval_l_s = _interval()
+    rough = serializers.BooleanField(help_text="The litres rest on no personal calibration.")
+    calibration_kind = serializers.CharField(help_text="personal, device or none")
+    fev1_grade = serializers.CharField(allow_blank=True)
+    fvc_grade = serializers.CharField(allow_blank=True)
+    method = serializers.CharField()
+    engine_version = serializers.CharField()
+    version = serializers.IntegerField(help_text="Rises with each re-analysis.")
+    warnings = serializers.ListField(child=serializers.CharField())
+    blows = serializers.ListField(child=serializers.DictField(), help_text="In lists, without their curves.")
+
+
+class LungTestSerializer(serializers.ModelSerializer):
+    result = serializers.SerializerMethodField()
+    simulated = serializers.BooleanField(source="patient.simulated")
+    excluded = serializers.SerializerMethodField()
+    status = serializers.CharField(help_text="queued, running, done or failed")
+    source = serializers.CharField(  # type: ignore[assignment]
+        help_text="microphone, home_spirometer, peak_flow_meter or clinic_spirometer"
+    )
+
+    class Meta:
+        model = LungTest
+        fields = [
+            "id",
+            "patient",
+            "taken_at",
+            "local_day",
+            "claimed_at",
+            "source",
+            "bronchodilator",
+            "device_model",
+            "route",
+            "position",
+            "simulated",
+            "excluded",
+            "status",
+            "failure",
+            "result",
+        ]
+
+    def get_excluded(self, test: LungTest) -> bool:
+        return test.excluded_at is not None
+
+    @extend_schema_field(ResultSerializer(allow_null=True))
+    def get_result(self, test: LungTest) -> dict[str, Any] | None:
+        if test.result is None:
+            return None
+        result = {**test.result.details, "version": test.result.version}
+        if self.parent is not None:
+            result["blows"] = [{**blow, "curve": None} for blow in result["blows"]]
+        return result

@@ -1,0 +1,1 @@
+"""Plotly figures as plain dicts, which `charts/chart.html` draws in the browser."""

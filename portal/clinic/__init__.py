@@ -1,0 +1,1 @@
+"""The pulmonologist's pages."""

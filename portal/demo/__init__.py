@@ -1,0 +1,1 @@
+"""Simulated people and their histories, for `breathline demo`."""

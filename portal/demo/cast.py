@@ -1,0 +1,94 @@
+"""The demo's accounts, cohorts and patients."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+from patients.accounts.actions import create_user
+from patients.accounts.models import Role, User
+from patients.cohorts.models import Arm, Cohort, CohortAdmin, Schedule
+from patients.people.actions import add_patient, give_consent
+from patients.people.models import Patient
+from portal.demo.stories import OTHER_PATIENT, PATIENT, STORIES, Story
+
+CONSENT_TEXT = (
+    "This is a simulated study. Your tests and answers are stored and shown to your care team."
+)
+
+
+@dataclass(frozen=True)
+class Person:
+    story: Story
+    patient: Patient
+    clinician: User
+
+    def moment(self, days_ago: int, *, minutes: int = 0) -> datetime:
+        """Half past eight on that day by the patient's clock, plus `minutes`."""
+        day = self.patient.today() - timedelta(days=days_ago)
+        return datetime.combine(day, time(8, 30), self.patient.zone) + timedelta(minutes=minutes)
+
+
+@dataclass(frozen=True)
+class Cast:
+    admin: User
+    clinician: User
+    cohort: Cohort
+    people: list[Person]
+    passwords: dict[str, str]  # By login, for the accounts that the demo hands out.
+
+
+def create_cast() -> Cast:
+    passwords: dict[str, str] = {}
+
+    def account(login: str, role: str, name: str, *, handed_out: bool) -> User:
+        password = secrets.token_urlsafe(9) if handed_out else None
+        user = create_user(actor=None, login=f"{login}@demo.example", role=role, name=name, password=password)
+        user.is_demo = True
+        user.save(update_fields=["is_demo"])
+        if password:
+            passwords[login] = password
+        return user
+
+    admin = account("admin", Role.STUDY_ADMIN, "Demo admin", handed_out=True)
+    clinician = account("clinician", Role.PULMONOLOGIST, "Dr Demo", handed_out=True)
+    other_clinician = account("other_clinician", Role.PULMONOLOGIST, "Dr Elsewhere", handed_out=False)
+    cohort = _cohort("Winter monitoring study", clinician)
+    CohortAdmin.objects.create(cohort=cohort, user=admin, may_export_identified=True)
+    other_cohort = _cohort("Another clinic's study", other_clinician)
+
+    people = []
+    for number, story in enumerate(STORIES, 1):
+        login = {PATIENT: "patient", OTHER_PATIENT: "other_patient"}.get(story)
+        user = account(login or f"patient{number}", Role.PATIENT, story.name, handed_out=bool(login))
+        home, doctor = (other_cohort, other_clinician) if story is OTHER_PATIENT else (cohort, clinician)
+        people.append(Person(story, _patient(story, number, user, home, doctor), doctor))
+    return Cast(admin, clinician, cohort, people, passwords)
+
+
+def _cohort(title: str, clinician: User) -> Cohort:
+    cohort = Cohort.objects.create(title=title, simulated=True, consent_text=CONSENT_TEXT, time_zone="Europe/London")
+    cohort.clinicians.add(clinician)
+    Arm.objects.bulk_create(Arm(cohort=cohort, name=name) for name in ("Coached", "Usual care"))
+    Schedule.objects.create(cohort=cohort, starts_on=cohort.created_at.date() - timedelta(days=365))
+    return cohort
+
+
+def _patient(story: Story, number: int, user: User, cohort: Cohort, clinician: User) -> Patient:
+    today = cohort.created_at.date()
+    patient = add_patient(
+        actor=None,
+        care_team=[clinician],
+        height_cm=story.height_cm,
+        user=user,
+        name=story.name,
+        sex=story.sex,
+        birth_date=today - timedelta(days=round(story.age_years * 365.25) + 25 * number),
+        diagnosis=story.diagnosis,
+        time_zone=story.time_zone,
+        cohort=cohort,
+        arm=cohort.arms.all()[number % 2],
+        study_id=f"{number:03}",
+        enrolled_on=today - timedelta(days=story.enrolled_days_ago),
+    )
+    give_consent(actor=user, patient=patient, version=cohort.consent_version, text=CONSENT_TEXT, shares_audio=True)
+    return patient

@@ -1,0 +1,5 @@
+from portal.demo.cast import Cast
+
+
+def seed(cast: Cast) -> None:
+    pass

@@ -1,0 +1,5 @@
+from patients.people.models import Patient
+
+
+def pairing_code(patient: Patient) -> str:
+    return ""

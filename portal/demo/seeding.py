@@ -1,0 +1,50 @@
+"""Filling an empty data folder, and the file that says how to get in."""
+
+import json
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError
+from django.db import transaction
+
+from patients.accounts.actions import issue_token
+from patients.accounts.models import User
+from patients.people.models import Patient
+from portal.data_folder import write_private
+from portal.demo import alerts, care, check_ins, exercises, lung_tests
+from portal.demo.cast import create_cast
+from portal.demo.devices import pairing_code
+
+ACCESS_FILE = "demo-access.json"
+
+
+def prepare_demo() -> dict[str, Any]:
+    """Seed on the first start; on every start renew the pairing codes, which expire. Returns the access file."""
+    path = settings.DATA_DIR / ACCESS_FILE
+    with transaction.atomic():
+        if not User.objects.exists():
+            access = _seed()
+        elif path.exists() and User.objects.filter(is_demo=True).exists():
+            access = json.loads(path.read_text())
+        else:
+            raise CommandError(
+                f"{settings.DATA_DIR} holds other data than a demo with its {ACCESS_FILE}. "
+                "Use `breathline serve` for it, or set BREATHLINE_DATA_DIR to an empty folder."
+            )
+        for account in access.values():
+            if patient := Patient.objects.filter(user__username=account["login"], status=Patient.Status.ACTIVE).first():
+                account.update(id=str(patient.pk), pairing_code=pairing_code(patient))
+        write_private(path, json.dumps(access, indent=2))
+    return access
+
+
+def _seed() -> dict[str, Any]:
+    cast = create_cast()
+    for part in (lung_tests, check_ins, exercises, care, alerts):
+        part.seed(cast)
+    access = {}
+    for key in ("clinician", "admin", "patient", "other_patient"):
+        user = User.objects.get(username=f"{key}@demo.example")
+        token = issue_token(actor=None, user=user, label="Demo")[1]
+        access[key] = {"login": user.username, "password": cast.passwords[key], "token": token}
+    return access

@@ -1,0 +1,1 @@
+"""Typed values and questionnaires, for patients and staff."""

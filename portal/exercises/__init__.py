@@ -1,0 +1,1 @@
+"""The breathing game and its prescriptions."""

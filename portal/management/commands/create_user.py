@@ -1,0 +1,31 @@
+from argparse import ArgumentParser
+from getpass import getpass
+from typing import Any
+
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.core.management import BaseCommand, CommandError
+
+from patients.accounts.actions import create_user
+from patients.accounts.models import Role
+from patients.common.errors import Refused
+
+
+class Command(BaseCommand):
+    help = "Create a study admin or a pulmonologist. It asks for the password."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("email")
+        parser.add_argument("--name", required=True)
+        parser.add_argument("--role", choices=[Role.STUDY_ADMIN.value, Role.PULMONOLOGIST.value], required=True)
+
+    def handle(self, *args: Any, email: str, name: str, role: str, **options: Any) -> None:
+        password = getpass()
+        try:
+            validate_password(password)
+            user = create_user(actor=None, login=email, role=role, name=name, password=password)
+        except ValidationError as error:
+            raise CommandError(" ".join(error.messages)) from None
+        except Refused as error:
+            raise CommandError(error.message) from None
+        self.stdout.write(f"Created {user.username}.")

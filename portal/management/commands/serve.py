@@ -1,0 +1,45 @@
+import signal
+from argparse import ArgumentParser
+from contextlib import suppress
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, call_command
+
+from patients.lung_tests.jobs import expire_leases
+from portal.accounts.first_admin import setup_path
+from portal.embedded.web import listen
+from portal.embedded.worker import running_worker
+
+
+class Command(BaseCommand):
+    help = "Run Breathline in one process: web server, worker and periodic jobs."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default: 8000")
+
+    def handle(self, *args: Any, port: int, **options: Any) -> None:
+        for stop_signal in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stop_signal, signal.default_int_handler)
+        with suppress(KeyboardInterrupt):
+            server = listen(port)
+            try:
+                call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+                self.prepare()
+                if not settings.REDIS_URL:
+                    expire_leases()
+                with running_worker():
+                    self.stdout.write(f"Breathline is at {settings.SITE_URL}/  (Ctrl-C stops it)")
+                    self.stdout.write(f"Data folder: {settings.DATA_DIR}\n\n{self.how_to_sign_in()}")
+                    self.stdout.flush()
+                    server.serve()
+            finally:
+                server.stop()
+
+    def prepare(self) -> None:
+        """Runs on the migrated database, before anything is served."""
+
+    def how_to_sign_in(self) -> str:
+        if path := setup_path():
+            return f"There are no accounts yet. Create the first admin at\n  {settings.SITE_URL}{path}\n"
+        return ""

@@ -1,0 +1,1 @@
+"""For whoever keeps the service running: health, metrics and the audit trail."""

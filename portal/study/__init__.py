@@ -1,0 +1,1 @@
+"""The study admin's pages."""
