@@ -1,0 +1,33 @@
+"""Change over time: personal baselines, exacerbation episodes, dangerous values and slow decline.
+
+Everything here is causal: what is said about a day depends on readings up to that day only.
+docs/alerts.md has the rules.
+"""
+
+from spirometry.trends.baseline import Baseline
+from spirometry.trends.danger import Danger, check_danger
+from spirometry.trends.decline import Decline, decline
+from spirometry.trends.episodes import Episode, Finding, Severity, Step
+from spirometry.trends.monitor import Trend, detect, follow
+from spirometry.trends.readings import Reading, diary_readings
+from spirometry.trends.thresholds import Thresholds
+from spirometry.trends.watch import Point
+
+__all__ = [
+    "Baseline",
+    "Danger",
+    "Decline",
+    "Episode",
+    "Finding",
+    "Point",
+    "Reading",
+    "Severity",
+    "Step",
+    "Thresholds",
+    "Trend",
+    "check_danger",
+    "decline",
+    "detect",
+    "diary_readings",
+    "follow",
+]

@@ -1,0 +1,55 @@
+"""The daily diary: the two-day symptom rule and rising use of the reliever inhaler."""
+
+from datetime import date
+
+from spirometry.trends.baseline import Baseline
+from spirometry.trends.danger import check_danger
+from spirometry.trends.episodes import Finding, Severity
+from spirometry.trends.readings import BLOOD, MAJOR_SYMPTOMS, SEVERE_BREATHLESSNESS, SYMPTOMS, DayValue
+from spirometry.trends.watch import RunWatch, lasting
+
+
+class SymptomWatch(RunWatch):
+    """Two or more symptoms, one of them major, on two days running. The diary asks for change from usual."""
+
+    # One missed diary between two bad days should not hide them.
+    longest_step_days = 2
+    _symptoms: frozenset[str] = frozenset()
+
+    def _baseline(self) -> Baseline:
+        return Baseline(value=0, low=0, high=1, noise=0, best=0, days=len(self.well))
+
+    def _judge(self, today: DayValue, baseline: Baseline | None) -> None:
+        danger = check_danger(severe_breathlessness=SEVERE_BREATHLESSNESS in today.symptoms)
+        blood = BLOOD in today.symptoms
+        bad_day = blood or (today.value >= 2 and not today.symptoms.isdisjoint(MAJOR_SYMPTOMS))
+        if bad_day or danger:
+            self._symptoms = today.symptoms
+        self._count(today, baseline, out_of_line=bad_day or danger is not None)
+        if danger or blood:
+            self.confirm()
+        if danger:
+            self.danger = Finding(self.signal, Severity.URGENT, danger.reasons[0], self.since or today.day)
+
+    def _describe(self, since: date) -> Finding:
+        named = ", ".join(words for symptom, words in SYMPTOMS.items() if symptom in self._symptoms)
+        state = "easing" if self._normal_days else f"worse {lasting(since, self.last_day)}"
+        severity = Severity.HIGH if BLOOD in self._symptoms else Severity.MODERATE
+        return Finding(self.signal, severity, f"Symptoms {state}: {named}.", since)
+
+
+class RelieverWatch(RunWatch):
+    longest_step_days = 2
+
+    def _baseline(self) -> Baseline:
+        usual, noise = self.well.level(), self.well.scatter()
+        high = usual + max(self.thresholds.reliever_extra_puffs, 2.5 * noise)
+        return Baseline(value=usual, low=0, high=high, noise=noise, best=usual, days=len(self.well))
+
+    def _judge(self, today: DayValue, baseline: Baseline | None) -> None:
+        self._count(today, baseline, out_of_line=baseline is not None and today.value >= baseline.high)
+
+    def _describe(self, since: date) -> Finding:
+        state = "easing" if self._normal_days else f"up {lasting(since, self.last_day)}"
+        reason = f"Reliever use {state}: {self._latest:g} puffs a day (usually {self._usual or 0:g})."
+        return Finding(self.signal, Severity.MODERATE, reason, since)

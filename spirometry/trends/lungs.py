@@ -1,0 +1,142 @@
+"""Falls in FEV1 or PEF.
+
+Values are compared as logarithms, so only change from baseline matters and an uncalibrated microphone serves as well as
+a spirometer. A one-sided cumulative sum (Page's CUSUM) catches a sharp fall in two or three readings; a run rule
+catches a shallow one that lasts.
+"""
+
+import math
+from datetime import date
+from statistics import median
+
+from spirometry.trends.baseline import Baseline
+from spirometry.trends.danger import LABELS, check_danger
+from spirometry.trends.episodes import Ending, Finding, Severity
+from spirometry.trends.readings import DayValue
+from spirometry.trends.thresholds import Thresholds
+from spirometry.trends.watch import Watch, lasting
+
+# Home series hold lone poor efforts of any depth, so one day can never supply all the evidence.
+MOST_FROM_ONE_DAY = 0.9
+# A low value after untested days may have been low throughout, and the next chance to see it is further off.
+WEIGHT_AFTER_GAP = 2.0
+LEAST_EVIDENCE_UNIT = 0.05
+RUN_READINGS = 7
+RUN_NOISE_MULTIPLE = 1.2
+RECOVERY_READINGS = 3
+DEEP_FALL = -math.log(0.70)
+BRIDGED_LEARNING_DAYS = 3
+BRIDGED_SETTLING_DAYS = 21
+
+
+def _log_fall(percent: float) -> float:
+    return -math.log(1 - percent / 100)
+
+
+class LungWatch(Watch):
+    typical_scatter = 0.08
+
+    def __init__(self, signal: str, thresholds: Thresholds) -> None:
+        super().__init__(signal, thresholds)
+        self._evidence = 0.0
+        self._falls: list[tuple[date, float]] = []
+        self._inherited_fall = 0.0
+
+    def take_over_from(self, earlier: "LungWatch", day: date) -> None:
+        """Bridge a change of device: the new series starts where the earlier one stood.
+
+        Levels of two devices are never compared. If the earlier one was in a fall, the first values of this one are
+        taken to be just as far down, so the episode goes on until they rise.
+        """
+        self.days_needed = BRIDGED_LEARNING_DAYS
+        if earlier.alarm and earlier.since:
+            self._falls = earlier._falls[-RECOVERY_READINGS:]
+            self._inherited_fall = max(earlier._current_fall(), 0.0)
+            self.since, self.alarm = earlier.since, True
+            # The bridge is an assumption, so it is not trusted for as long as a measured baseline.
+            self.settling_days = (day - earlier.since).days + BRIDGED_SETTLING_DAYS
+
+    @property
+    def suspect(self) -> bool:
+        return self._evidence >= 0.5
+
+    def learn(self, today: DayValue, *, unwell: bool) -> None:
+        if self.learning and not today.post_bronchodilator:
+            self.well.add(today.day, self._scaled(today.value) + self._inherited_fall)
+        else:
+            super().learn(today, unwell=unwell)
+
+    def stand_down(self, ending: Ending = "recovered") -> None:
+        super().stand_down(ending)
+        self._evidence, self._falls, self._inherited_fall = 0.0, [], 0.0
+
+    def _scaled(self, value: float) -> float:
+        return math.log(value)
+
+    def _baseline(self) -> Baseline:
+        limits = self.thresholds
+        level, noise = self.well.level(), self.well.scatter()
+        allowance = min(limits.noise_multiple * noise, _log_fall(limits.largest_ignored_fall_percent))
+        allowance = max(allowance * self.well.doubt(), _log_fall(limits.smallest_fall_percent))
+        usual, spread = math.exp(level), math.exp(allowance)
+        return Baseline(usual, usual / spread, usual * spread, noise, math.exp(self.well.best()), len(self.well))
+
+    def _judge(self, today: DayValue, baseline: Baseline | None) -> None:
+        if baseline:
+            self._weigh(today, baseline)
+        self._check_danger(today)
+
+    def _weigh(self, today: DayValue, baseline: Baseline) -> None:
+        fall = math.log(baseline.value) - math.log(today.value)
+        allowance = math.log(baseline.value / baseline.low)
+        if today.post_bronchodilator and fall <= allowance:
+            return  # A reliever can lift a low value: low despite it is evidence, normal after it is not.
+        self._falls = [*self._falls[1 - RUN_READINGS :], (today.day, fall)]
+        if self.alarm:
+            if max(fall, self._current_fall()) < allowance / 2:
+                self.stand_down()
+            return
+
+        after_gap = self.last_day is not None and (today.day - self.last_day).days > 1
+        excess = (fall - allowance) / max(baseline.noise * self.well.doubt(), LEAST_EVIDENCE_UNIT)
+        share = excess * (WEIGHT_AFTER_GAP if after_gap else 1) / self.thresholds.evidence_needed
+        self._evidence = max(0.0, self._evidence + min(share, MOST_FROM_ONE_DAY))
+        self.since = (self.since or today.day) if self._evidence else None
+        if self._in_shallow_run(baseline):
+            self.since = self._falls[0][0]
+            self.confirm()
+        elif self._evidence >= 1:
+            self.confirm()
+
+    def _in_shallow_run(self, baseline: Baseline) -> bool:
+        least = max(RUN_NOISE_MULTIPLE * baseline.noise, _log_fall(self.thresholds.smallest_fall_percent))
+        low = [fall > least for _, fall in self._falls]
+        return len(low) == RUN_READINGS and low[-1] and sum(low) >= RUN_READINGS - 1
+
+    def _check_danger(self, today: DayValue) -> None:
+        if len(self.well) < BRIDGED_LEARNING_DAYS:
+            return
+        best = math.exp(self.well.best())
+        if self.signal == "fev1":
+            danger = check_danger(fev1_l=today.value, best_fev1_l=best, thresholds=self.thresholds)
+        else:
+            danger = check_danger(pef_l_s=today.value, best_pef_l_s=best, thresholds=self.thresholds)
+        if danger:
+            self.danger = Finding(self.signal, Severity.URGENT, danger.reasons[0], self.since or today.day)
+
+    def _current_fall(self) -> float:
+        return median(fall for _, fall in self._falls[-RECOVERY_READINGS:])
+
+    def _describe(self, since: date) -> Finding:
+        label, latest = LABELS[self.signal], self._falls[-1][1]
+        percent = round(100 * (1 - math.exp(-latest)))
+        if self.learning:
+            reason = (
+                f"{label} was {percent}% below baseline when the device changed; the new one is still being learnt."
+            )
+        elif percent < self.thresholds.smallest_fall_percent:
+            reason = f"{label} is back near baseline after a fall; recovery is not yet confirmed."
+        else:
+            reason = f"{label} is {percent}% below baseline and has been low {lasting(since, self.last_day)}."
+        deep = len(self._falls) > 1 and min(latest, self._falls[-2][1]) >= DEEP_FALL
+        return Finding(self.signal, Severity.HIGH if deep else Severity.MODERATE, reason, since)
