@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/ready
+BENCHMARKS ?= accuracy engine_speed alerts
+
+.PHONY: setup demo test lint bench pins
+
+setup: $(READY)
+
+$(READY): pyproject.toml requirements.txt requirements-dev.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Breathline needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt -r requirements-dev.txt -e .
+	$(BIN)/pip install --quiet --only-binary kivy,pyjnius -e '.[android,desktop]' \
+		|| echo "Kivy or pyjnius has no wheel for this Python, so the tests of the phone's screens and bridge will skip."
+	touch $@
+
+demo: $(READY)
+	$(BIN)/breathline demo $(if $(PORT),--port $(PORT))
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(TESTS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings $(APPS_WITH_MODELS)
+
+# Named, because makemigrations passes over an app that has no migrations package yet.
+APPS_WITH_MODELS = $(notdir $(patsubst %/models.py,%,$(wildcard patients/*/models.py)))
+
+bench: $(READY)
+	@set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
+
+# Needs uv.
+pins:
+	uv pip compile --quiet --universal --python-version 3.11 --fork-strategy fewest --no-annotate \
+		--custom-compile-command 'make pins' pyproject.toml -o requirements.txt
+	uv pip compile --quiet --universal --python-version 3.11 --fork-strategy fewest --no-annotate \
+		--custom-compile-command 'make pins' --group dev --constraint requirements.txt -o requirements-dev.txt
