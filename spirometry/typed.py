@@ -184,7 +184,9 @@ def _in_unit(typed: object, factors: dict[str, float], field: str, bare_unit: st
     """The value times the factor of its unit: the one written after it, or else `bare_unit`."""
     if is_blank(typed):
         raise InputError(_("Give a number."), field)
-    if isinstance(typed, Real | Decimal) and not isinstance(typed, bool) and abs(typed) < 1e12:  # type: ignore[operator]
+    if isinstance(typed, Decimal) or (isinstance(typed, Real) and not isinstance(typed, int)):
+        typed = float(typed)
+    if isinstance(typed, int | float) and not isinstance(typed, bool) and abs(typed) < 1e12:
         value, unit = float(typed), bare_unit.lower()
     else:
         text = _tidy(typed) if isinstance(typed, str) and len(typed.strip()) <= _LONGEST_TEXT else ""

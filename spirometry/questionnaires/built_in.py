@@ -5,11 +5,12 @@ from spirometry.questionnaires.pretest import PRETEST
 from spirometry.wording import translatable as _
 
 
-def _ask(key: str, text: str, scores: tuple[str, ...], *labels: str) -> Question:
+def _ask(key: str, text: str, scores: tuple[str, ...], *labels: str, ends_at: int | None = None) -> Question:
     """Every answer but the first adds a point to each of `scores`."""
     labels = labels or (_("No"), _("Yes"))
     options = tuple(
-        Option(value, label, dict.fromkeys(scores, 1) if value else {}) for value, label in enumerate(labels)
+        Option(value, label, dict.fromkeys(scores, 1) if value else {}, ends=value == ends_at)
+        for value, label in enumerate(labels)
     )
     return Question(key, text, options=options)
 
@@ -41,6 +42,7 @@ DIARY = Questionnaire(
             _("Worse"),
             _("Much worse"),
             _("Too breathless to speak a sentence, even at rest"),
+            ends_at=3,
         ),
         _ask("sputum_amount", _("More phlegm than usual?"), _MAJOR),
         _ask(
@@ -69,9 +71,7 @@ DIARY = Questionnaire(
 _MMRC_GRADES = (
     _("I only get breathless with strenuous exercise"),
     _("I get short of breath when hurrying on level ground or walking up a slight hill"),
-    _(
-        "On level ground I walk slower than people of my age because of breathlessness, or stop for breath at my own pace"
-    ),
+    _("On the level, breathlessness makes me slower than people of my age, or I stop for breath at my own pace"),
     _("I stop for breath after walking about 100 metres, or after a few minutes on level ground"),
     _("I am too breathless to leave the house, or I am breathless when dressing"),
 )

@@ -27,6 +27,7 @@ class Option:
     value: int
     label: str
     points: dict[str, float] = field(default_factory=dict)  # Added to these scores when the option is chosen.
+    ends: bool = False  # Whoever chooses this needs help now, so no other answer is required.
 
 
 @dataclass(frozen=True)
@@ -99,19 +100,25 @@ class Questionnaire:
             raise AnswerError({"answers": InputError("Give the answers as an object of question keys and values.")})
         known = {question.key for question in self.questions}
         problems = {key: InputError("This questionnaire has no such question.") for key in answers if key not in known}
-        checked = {}
+        checked, unanswered = {}, {}
         for question in self.questions:
             answer = answers.get(question.key)
             try:
                 if not is_blank(answer) and answer != []:
                     checked[question.key] = question.check(answer)
                 elif question.required:
-                    raise InputError(_("Please answer this question."), question.key)
+                    unanswered[question.key] = InputError(_("Please answer this question."), question.key)
             except InputError as problem:
                 problems[question.key] = problem
+        if not self.ended_by(checked):
+            problems |= unanswered
         if problems:
             raise AnswerError(problems)
         return checked
+
+    def ended_by(self, checked: Answers) -> bool:
+        answered = (question for question in self.questions if question.key in checked)
+        return any(option.ends for question in answered for option in question.chosen(checked[question.key]))
 
     def score(self, answers: Answers) -> dict[str, float]:
         """Each score's sum of points. A question left out adds nothing."""

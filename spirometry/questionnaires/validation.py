@@ -17,7 +17,7 @@ _QUESTION = {
     "key": str, "text": str, "kind": str, "options": list, "help": str, "required": bool,
     "minimum": _LIMIT, "maximum": _LIMIT, "whole": bool, "adds_to": str,
 }  # fmt: skip
-_OPTION = {"value": int, "label": str, "points": dict}
+_OPTION = {"value": int, "label": str, "points": dict, "ends": bool}
 _SCORE = {"key": str, "label": str, "bands": list}
 
 

@@ -1,0 +1,84 @@
+"""Asthma severity by NAEPP EPR-3 (2007), for ages 5 and up, and symptom control as GINA counts it."""
+
+from dataclasses import dataclass, fields
+
+from spirometry.interpretation.limits import below
+from spirometry.questionnaires import BUILT_IN, Answers
+
+SEVERITIES = ("intermittent", "mild persistent", "moderate persistent", "severe persistent")
+FEV1_LIMITS = (80, 60)
+_NORMAL_RATIO_BELOW_AGE = ((20, 0.85), (40, 0.80), (60, 0.75), (float("inf"), 0.70))
+_FEATURE_NAMES = {
+    "symptoms": "daytime symptoms",
+    "night_waking": "night waking",
+    "limitation": "limited activity",
+    "reliever": "reliever use",
+}
+
+
+@dataclass(frozen=True)
+class AsthmaFeatures:
+    """Each is a column of the NAEPP table, from 0 (intermittent) to 3 (severe persistent)."""
+
+    symptoms: int = 0
+    night_waking: int = 0
+    limitation: int = 0
+    reliever: int = 0
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            if getattr(self, field.name) not in range(4):
+                raise ValueError(f"{field.name} must be 0 (intermittent), 1, 2 or 3 (severe persistent).")
+
+    @classmethod
+    def from_pretest(cls, answers: Answers) -> "AsthmaFeatures":
+        # The frequency questions offer "never" before the table's first column.
+        return cls(
+            symptoms=max(answers["wheeze"], answers["tightness"], 1) - 1,
+            night_waking=max(answers["night_waking"], 1) - 1,
+            limitation=answers["limitation"],
+        )
+
+
+@dataclass(frozen=True)
+class AsthmaSeverity:
+    severity: str
+    decided_by: tuple[str, ...]
+
+
+def asthma_severity(
+    *,
+    fev1_percent_predicted: float | None = None,
+    features: AsthmaFeatures | None = None,
+    fev1_fvc: float | None = None,
+    age_years: float | None = None,
+    steroid_courses: int | None = None,
+) -> AsthmaSeverity:
+    """The worst of the components given. The ratio needs the age. It describes asthma before controller treatment."""
+    levels = {name: getattr(features, field) for field, name in _FEATURE_NAMES.items() if features}
+    if fev1_percent_predicted is not None:
+        levels["FEV1"] = 0 if below(80, fev1_percent_predicted) else 3 if below(fev1_percent_predicted, 60) else 2
+    if fev1_fvc is not None:
+        if age_years is None:
+            raise ValueError("Give age_years too: the normal FEV1/FVC depends on age.")
+        levels["FEV1/FVC"] = _ratio_level(fev1_fvc, age_years)
+    if steroid_courses is not None:
+        levels["steroid courses"] = int(steroid_courses >= 2)
+    if not levels:
+        raise ValueError("Give at least one component of asthma severity.")
+    worst = max(levels.values())
+    return AsthmaSeverity(SEVERITIES[worst], tuple(name for name, level in levels.items() if level == worst))
+
+
+def asthma_control(*, daytime: bool, night: bool, reliever: bool, activity: bool) -> str:
+    """From four facts about the last four weeks; daytime symptoms and reliever count above two days a week."""
+    return BUILT_IN["asthma-control"].scores[0].band(sum(map(bool, (daytime, night, reliever, activity))))
+
+
+def _ratio_level(fev1_fvc: float, age_years: float) -> int:
+    if age_years < 12:
+        return (not below(0.85, fev1_fvc)) + (not below(0.80, fev1_fvc)) + below(fev1_fvc, 0.75)
+    normal = next(ratio for age, ratio in _NORMAL_RATIO_BELOW_AGE if age_years < age)
+    if not below(fev1_fvc, normal):
+        return 0
+    return 3 if below(fev1_fvc, normal - 0.05) else 2
