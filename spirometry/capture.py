@@ -14,3 +14,13 @@ class CaptureSetup:
     route: str = ""  # "browser", "agent" or "file"
     audio_source: str = ""  # Android's source, such as "unprocessed", or the browser's processing state
     position: str = ""  # "5cm" or "30cm" from the mouth
+
+    def differences(self, other: "CaptureSetup") -> tuple[str, ...]:
+        """In plain words, what is known of both setups and is not the same."""
+        pairs = {
+            "phone": (self.device_id, other.device_id),
+            "capture route": (self.route, other.route),
+            "audio source": (self.audio_source, other.audio_source),
+            "position": (self.position, other.position),
+        }
+        return tuple(name for name, (ours, theirs) in pairs.items() if ours and theirs and ours != theirs)

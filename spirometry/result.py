@@ -54,6 +54,10 @@ class Blow:
     fvc_acceptable: bool = False
     extrapolated_fraction: float | None = None  # Share of FVC that lies in the fitted tail.
     curve: FlowCurve | None = None
+    counted: bool = False  # The test's FEV1 rests on this blow.
+    bev_l: float | None = None  # Back-extrapolated volume.
+    fet_s: float | None = None  # Forced expiratory time; for sound, as long as the blow was heard.
+    signal_to_noise_db: float | None = None  # The blow's peak above the room.
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +83,10 @@ class Result:
     best_blow_index: int | None = None  # The blow whose curve stands for the test.
     warnings: tuple[str, ...] = ()
     engine_version: str = ENGINE_VERSION
+    grades_adapted: bool = True  # Graded by the ATS/ERS criteria that sound can show, and to be labelled so.
+    fvc_reliable: bool = False  # When False, no blow was heard to its end: do not interpret FVC, ratio or FEF25-75.
+    extrapolated_fraction: float | None = None
+    coaching: str = ""  # The one thing to do better next time, if any.
 
     def to_dict(self) -> dict[str, Any]:
         """The same fields as plain JSON values."""

@@ -1,0 +1,204 @@
+"""Making a personal calibration or a device profile, and refusing one that would mislead."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple
+from numbers import Real
+
+import numpy as np
+
+from spirometry.calibration.model import Calibration, CalibrationError, FitRow, Uncertainty, Visit
+from spirometry.calibration.solver import log_errors, solve
+from spirometry.capture import CaptureSetup
+from spirometry.hearing.blows import hear
+from spirometry.hearing.envelope import Envelope
+from spirometry.intervals import BLOW_SD, DAY_SD
+from spirometry.methods.envelope import FlowModel
+from spirometry.quality import PROBLEMS, Harm, problem_codes, worst_harm
+from spirometry.sources import Sources, decoded
+from spirometry.statistic import counted
+from spirometry.subject import Subject
+
+MOST_VISITS = 12
+FEWEST_PEOPLE = 3
+_WORST_RATIO_ERROR = 1.25
+_WORST_DISAGREEMENT = 1.4
+_WORST_SPREAD_BETWEEN_PEOPLE = 0.45
+_TYPICAL_SPREAD_BETWEEN_PEOPLE = 0.22
+
+
+def calibrate(
+    recordings: Sources,
+    who: Subject | None = None,
+    *,
+    fev1_l: float,
+    fvc_l: float,
+    pef_l_s: float | None = None,
+    setup: CaptureSetup | None = None,
+    previous: Calibration | None = None,
+) -> Calibration:
+    """Fit one person's blows to the spirometer values of the same visit, and to the visits in `previous`.
+
+    `who` plays no part in the fit. Raises CalibrationError for impossible values, unusable blows or a poor fit.
+    """
+    _check_values(fev1_l, fvc_l, pef_l_s)
+    earlier: tuple[Visit, ...] = ()
+    if previous is not None and previous.kind == "personal":
+        earlier = previous.visits[1 - MOST_VISITS :]
+        setup = _common_setup([previous.setup, setup or CaptureSetup()])
+    visit = _visit(recordings, float(fev1_l), float(fvc_l), None if pef_l_s is None else float(pef_l_s))
+    if previous is not None and earlier:
+        _check_agreement(previous.model, visit)
+    visits = (*earlier, visit)
+    model, exponent_sd = solve(visits, size_sd=float(np.hypot(DAY_SD, BLOW_SD / np.sqrt(3))))
+    _check_shape(model, visit)
+
+    errors = np.array([log_errors(model, each) for each in visits])
+    visit_variance = np.mean([DAY_SD**2 + BLOW_SD**2 / len(each.envelopes) for each in visits])
+    # Visits that disagree more than expected widen every later interval.
+    extra_variance = max(0.0, float((errors[:, 0] ** 2).sum() / max(1, len(visits) - 1) - visit_variance))
+    has_peak = any(each.pef_l_s is not None for each in visits)
+    has_end = any(any(each.complete) for each in visits)
+    uncertainty = Uncertainty(
+        gain=float(np.sqrt(visit_variance / len(visits) + extra_variance)),
+        exponent=exponent_sd,
+        ratio=float(np.hypot(0.025 if has_end else 0.12, _rms(errors[:, 1]))),
+        peak=float(np.hypot(0.04 if has_peak else 0.14, _rms(errors[:, 2]))),
+    )
+    loudness_db = float(np.mean([each.loudness_db for each in visits]))
+    rows = _fit_rows(model, visits)
+    return Calibration(
+        "personal", setup or CaptureSetup(), model, uncertainty, loudness_db, rows, visits, _advice(visit)
+    )
+
+
+def fit_device_profile(visits: Iterable[Calibration], *, setup: CaptureSetup | None = None) -> Calibration:
+    """One fit for a cohort, from each person's own calibration. Its litres are still rough for any one of them.
+
+    The people may have different handsets of one model, so `device_id` is kept only when `setup` gives it.
+    """
+    people = list(visits)
+    if any(person.kind != "personal" or not person.visits for person in people):
+        raise CalibrationError("A device profile is made from personal calibrations, not from other profiles.")
+    if len(people) < FEWEST_PEOPLE:
+        raise CalibrationError(
+            f"A device profile needs the calibrations of at least {FEWEST_PEOPLE} people, and got {len(people)}."
+        )
+    setups = [CaptureSetup("", *astuple(person.setup)[1:]) for person in people]
+    setup = _common_setup([setup or CaptureSetup(), *setups])
+    latest = [person.visits[-1] for person in people]
+    # Between people loudness says little about litres. Left to shape the exponent it would flatten it, and so pull
+    # everybody toward the cohort's mean; a huge size_sd leaves the exponent to the curves' shapes.
+    model, exponent_sd = solve(latest, size_sd=10, shape_spread=3)
+    errors = np.array([log_errors(model, visit) for visit in latest])
+    spread = float(errors[:, 0].std(ddof=1))
+    if spread > _WORST_SPREAD_BETWEEN_PEOPLE:
+        raise CalibrationError(
+            f"These people differ too much in loudness for one profile (FEV1 scatters by {spread:.0%}). "
+            "Check that they used the same model of phone in the same position, or calibrate each person."
+        )
+    # A few people may agree by luck, so the spread starts from a typical one, worth four people.
+    variance = ((len(people) - 1) * spread**2 + 4 * _TYPICAL_SPREAD_BETWEEN_PEOPLE**2) / (len(people) + 3)
+    uncertainty = Uncertainty(
+        gain=float(np.sqrt(variance * (1 + 1 / len(people)))),
+        exponent=float(np.hypot(exponent_sd, 0.15)),
+        ratio=max(0.08, _rms(errors[:, 1])),
+        peak=max(0.14, _rms(errors[:, 2])),
+    )
+    loudness_db = float(np.mean([visit.loudness_db for visit in latest]))
+    return Calibration("device", setup, model, uncertainty, loudness_db, _fit_rows(model, latest))
+
+
+def _check_values(fev1_l: float, fvc_l: float, pef_l_s: float | None) -> None:
+    for name, value in (("FEV1", fev1_l), ("FVC", fvc_l)):
+        if not (isinstance(value, Real) and 0.15 <= value <= 10):
+            raise CalibrationError(f"{name} must be between 0.15 and 10 litres, not {value!r}. Check the unit.")
+    if fev1_l > fvc_l:
+        raise CalibrationError(f"FEV1 ({fev1_l} L) cannot be larger than FVC ({fvc_l} L). Were they swapped?")
+    if fev1_l < 0.12 * fvc_l:
+        raise CalibrationError(f"FEV1 ({fev1_l} L) is too small a part of FVC ({fvc_l} L). Check both values.")
+    if pef_l_s is None:
+        return
+    if not (isinstance(pef_l_s, Real) and 0.2 <= pef_l_s <= 20):
+        raise CalibrationError(f"PEF must be between 0.2 and 20 L/s, not {pef_l_s!r}. Divide L/min by 60.")
+    if pef_l_s < fev1_l:
+        raise CalibrationError(f"A peak flow of {pef_l_s} L/s cannot move {fev1_l} L in a second. Check both values.")
+
+
+def _visit(recordings: Sources, fev1_l: float, fvc_l: float, pef_l_s: float | None) -> Visit:
+    hearings = [hear(recording) for recording in decoded(recordings)]
+    blows = [blow for hearing in hearings for blow in hearing.blows]
+    usable = [blow for blow in blows if worst_harm(blow.faults) < Harm.UNUSABLE]
+    if not usable:
+        codes = [code for hearing in hearings for code in hearing.problems]
+        codes += [problem_codes(blow.faults)[0] for blow in blows]
+        reasons = ", ".join(dict.fromkeys(PROBLEMS[code].label.lower() for code in codes)) or "no recording"
+        raise CalibrationError(f"No blow is usable ({reasons}). Record three good blows and calibrate again.")
+    kept = [usable[at] for at in counted([blow.envelope for blow in usable])]
+    if len(usable) >= 3 and len(kept) == 1:
+        raise CalibrationError(
+            "The blows differ too much in loudness. Hold the phone the same way for each, and record them again."
+        )
+    # Rounded as they will be stored, so a saved calibration refits exactly as one in memory does.
+    envelopes = tuple(Envelope(blow.envelope.level_db.round(2), round(blow.envelope.fade_db_s, 2)) for blow in kept)
+    return Visit(fev1_l, fvc_l, pef_l_s, envelopes, tuple(worst_harm(blow.faults) < Harm.FVC for blow in kept))
+
+
+def _common_setup(setups: Sequence[CaptureSetup]) -> CaptureSetup:
+    common = CaptureSetup()
+    for setup in setups:
+        if changed := common.differences(setup):
+            raise CalibrationError(
+                f"These visits differ in {' and '.join(changed)}. A calibration holds for one setup: start a new one."
+            )
+        common = CaptureSetup(*(ours or theirs for ours, theirs in zip(astuple(common), astuple(setup), strict=True)))
+    return common
+
+
+def _check_agreement(model: FlowModel, visit: Visit) -> None:
+    expected_l = visit.fitted(model).fev1_l
+    if not 1 / _WORST_DISAGREEMENT < expected_l / visit.fev1_l < _WORST_DISAGREEMENT:
+        raise CalibrationError(
+            f"This visit disagrees with the earlier ones: by them these blows have a FEV1 of {expected_l:.2f} L, but "
+            f"the spirometer gave {visit.fev1_l:.2f} L. Check the values; if the phone or the way it is held has "
+            "changed, start a new calibration."
+        )
+
+
+def _check_shape(model: FlowModel, visit: Visit) -> None:
+    _, ratio_error, peak_error = np.abs(log_errors(model, visit))
+    strained = not 1 / 3 < model.late_factor < 3
+    if ratio_error > np.log(_WORST_RATIO_ERROR) or strained:
+        raise CalibrationError(
+            f"Poor fit: these blows do not sound like a FEV1/FVC of {visit.fev1_l / visit.fvc_l:.2f}. Check that the "
+            "values belong to this person and visit, and that each blow went on until the lungs were empty."
+        )
+    if peak_error > np.log(_WORST_RATIO_ERROR) or not 0.55 < model.peak_factor < 1.95:
+        raise CalibrationError(
+            f"Poor fit: these blows do not sound like a PEF of {visit.pef_l_s} L/s beside a FEV1 of {visit.fev1_l} L. "
+            "Check the values, or leave PEF out."
+        )
+
+
+def _advice(visit: Visit) -> tuple[str, ...]:
+    advice = {
+        "Fewer than three blows counted, so intervals will be wider.": len(visit.envelopes) < 3,
+        "No blow was heard to its end, so FVC and FEV1/FVC are poorly calibrated.": not any(visit.complete),
+        "Without the spirometer's PEF, peak flow and the size of a change are less certain.": visit.pef_l_s is None,
+    }
+    return tuple(sentence for sentence, applies in advice.items() if applies)
+
+
+def _fit_rows(model: FlowModel, visits: Sequence[Visit]) -> tuple[FitRow, ...]:
+    rows = []
+    for number, visit in enumerate(visits, start=1):
+        fitted = visit.fitted(model)
+        rows.append(FitRow(number, "FEV1", "L", visit.fev1_l, fitted.fev1_l))
+        rows.append(FitRow(number, "FVC", "L", visit.fvc_l, fitted.fvc_l))
+        rows.append(FitRow(number, "FEV1/FVC", "", visit.fev1_l / visit.fvc_l, fitted.fev1_fvc))
+        if visit.pef_l_s is not None:
+            rows.append(FitRow(number, "PEF", "L/s", visit.pef_l_s, fitted.pef_l_s))
+    return tuple(rows)
+
+
+def _rms(values: np.ndarray) -> float:
+    return float(np.sqrt(np.mean(values**2)))

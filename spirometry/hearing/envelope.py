@@ -1,0 +1,49 @@
+"""The loudness of one blow over time: all that the default method, and a calibration, keep of its sound."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spirometry.hearing.events import Event
+from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, moving_mean
+
+_FIT_RANGE_DB = 12
+_SLOWEST_FADE_DB_S = 3.0
+_FASTEST_FADE_DB_S = 200.0
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """Smoothed level in dB of full scale, 100 frames a second, and how fast it was fading when last heard."""
+
+    level_db: Series
+    fade_db_s: float
+
+    @property
+    def loudness_db(self) -> float:
+        """The mean level of the first second, weighted about as flow would weight it."""
+        return float(4 * decibels(float(np.mean(10 ** (self.level_db[:FRAME_RATE_HZ] / 40)))))
+
+
+def envelope_of(event: Event) -> Envelope:
+    since_peak = np.arange(len(event.power)) - event.peak
+    # Flutter is smoothed more as the blow goes on; the rise is left sharp. The fourth root of power is close to
+    # flow, so smoothing it moves no volume.
+    rising = event.level_db < event.peak_db - 6
+    reach = np.where((since_peak < 0) & rising, 0, np.clip(2 + since_peak // 6, 2, frames(0.1)))
+    power = moving_mean(event.power, np.minimum(reach, 1))
+    level_db = 4 * decibels(moving_mean(power**0.25, reach))
+
+    # Fit the last stretch that was heard, but never the peak itself, which falls faster than the tail.
+    end_db = float(event.trend_db[-1])
+    begin = event.peak + first(event.trend_db[event.peak :] < end_db + _FIT_RANGE_DB, 0)
+    begin = max(min(begin, len(level_db) - frames(0.3)), (3 * event.peak + len(level_db)) // 4)
+    stretch_db = np.maximum(level_db[begin:], end_db - 6)
+    if len(stretch_db) < 3:
+        return Envelope(level_db, _FASTEST_FADE_DB_S)
+    time_s = (np.arange(len(stretch_db)) - (len(stretch_db) - 1) / 2) / FRAME_RATE_HZ
+    slope_db_s = float(time_s @ stretch_db / (time_s @ time_s))
+    # The last frames are the noisiest, so ease them onto the fitted line that the tail continues.
+    trust = np.clip(np.linspace(-1, 1, len(stretch_db)), 0, 1) * (end_db < event.floor_db + 3)
+    level_db[begin:] += trust * (stretch_db.mean() + slope_db_s * time_s - level_db[begin:])
+    return Envelope(level_db, float(np.clip(-slope_db_s, _SLOWEST_FADE_DB_S, _FASTEST_FADE_DB_S)))

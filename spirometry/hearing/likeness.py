@@ -1,0 +1,100 @@
+"""Telling a forced exhalation from speech, sneezes, coughs and the noises of a house.
+
+A blow is unvoiced noise of a steady colour that rises at once and then fades for a second or more.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from spirometry.hearing.bands import BAND_WIDTHS
+from spirometry.hearing.events import Event
+from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames
+
+_SHORTEST_S = 0.5
+_PITCH_HZ = (70, 600)
+_VOICE_BAND_HZ = 2500
+_VOICE_WINDOW_S = 0.04
+_VOICE_PROBES = 12
+
+
+def is_blow(event: Event, power: Series, floor: Series, samples: NDArray[np.float32], sample_rate_hz: float) -> bool:
+    """Doubts add up, so a blow that wheezes or flutters passes, and a sound that is odd in several ways does not."""
+    length_s = duration_s(event)
+    fall_db = event.peak_db - float(event.trend_db[-1])
+    swells = rise_s(event) > (0.25 if event.begins_at_edge or event.headroom_db < 20 else 0.9)
+    drones = length_s > 2.5 and fall_db < 10
+    if length_s < _SHORTEST_S or swells or drones:
+        return False
+    doubt = max(0, 0.85 - length_s) / 0.5 + max(0, roughness_db(event) - 1.2) / 2.5
+    doubt += max(0, colour_change_db(event, power, floor) - 2.1) / 1.6
+    return doubt < 1 and doubt + max(0, voicing(event, samples, sample_rate_hz) - 0.14) / 0.3 < 1
+
+
+def duration_s(event: Event) -> float:
+    """Time within 35 dB of the peak, with an allowance for what the room's noise hides of that."""
+    heard_s = float((event.trend_db > event.peak_db - 35).sum()) / FRAME_RATE_HZ
+    return heard_s * float(np.clip(35 / max(event.headroom_db + 4, 1), 1, 1.8))
+
+
+def rise_s(event: Event) -> float:
+    """From 20 dB under the peak, about a third of peak flow, to 4 dB under it."""
+    rising_db = event.level_db[: event.peak + 1] - event.peak_db
+    return (first(rising_db >= -4, event.peak) - first(rising_db >= -20, 0)) / FRAME_RATE_HZ
+
+
+def roughness_db(event: Event) -> float:
+    """How far the loud part strays from one rise and one fall."""
+    loud = event.trend_db[event.peak :] > max(event.peak_db - 30, event.floor_db + 3)
+    loud &= _outside_longest_burst(event)[event.peak :]
+    if not loud.any():
+        return 0.0
+    falling_db = np.minimum.accumulate(event.trend_db[event.peak :])
+    # One cough, with the catch of breath before it, must not disguise a blow.
+    return float(np.minimum(np.abs(event.level_db[event.peak :] - falling_db), 10)[loud].mean())
+
+
+def _outside_longest_burst(event: Event) -> NDArray[np.bool_]:
+    outside = np.ones(len(event.level_db), dtype=bool)
+    if event.bursts and duration_s(event) > 1:
+        burst = max(event.bursts, key=lambda burst: burst.length)
+        outside[burst.at : burst.at + burst.length + frames(0.05)] = False
+    return outside
+
+
+def colour_change_db(event: Event, power: Series, floor: Series) -> float:
+    """How much the spectrum of the loud part changes within a tenth of a second or so."""
+    loud = np.flatnonzero(
+        (event.level_db > max(event.peak_db - 25, event.floor_db + 3)) & _outside_longest_burst(event)
+    )
+    block = frames(0.06)
+    count = len(loud) // block
+    if count < 3:
+        return 0.0
+    blocks = power[event.start + loud[: count * block]].reshape(count, block, -1).mean(axis=1)
+    # Narrow bands scatter more by chance; bands that hold only the room say nothing.
+    clear = (np.maximum(blocks[2:], blocks[:-2]) > 4 * floor) & (blocks[2:] > 1e-4 * blocks[2:].sum(axis=1)[:, None])
+    weights = np.sqrt(BAND_WIDTHS) * clear + 1e-9
+    weights /= weights.sum(axis=1, keepdims=True)
+    change_db = np.diff(decibels(np.stack((blocks[:-2], blocks[2:]))), axis=0)[0]
+    change_db -= (change_db * weights).sum(axis=1, keepdims=True)
+    return float(np.sqrt((change_db**2 * weights).sum(axis=1)).mean())
+
+
+def voicing(event: Event, samples: NDArray[np.float32], sample_rate_hz: float) -> float:
+    """Periodicity of the loud part: about 0.12 for noise, up to 1 for a sung note."""
+    loud = np.flatnonzero(event.trend_db >= event.peak_db - min(20, max(3, event.headroom_db - 10)))
+    moments = event.start + loud[np.linspace(0, len(loud) - 1, _VOICE_PROBES).astype(int)]
+    length = round(_VOICE_WINDOW_S * sample_rate_hz)
+    starts = np.clip(((moments - 1) * sample_rate_hz / FRAME_RATE_HZ).astype(int), 0, len(samples) - length)
+    stretches = sliding_window_view(samples, length)[starts] * np.hanning(length).astype(np.float32)
+    spectra = np.abs(np.fft.rfft(stretches, norm="forward")[:, 3 : round(_VOICE_BAND_HZ * _VOICE_WINDOW_S)])
+    spectra = spectra.astype(float) ** 2 + 1e-20
+    # Dividing by the broad outline leaves the harmonics, so a resonant mouth or mask does not pass for a voice.
+    bins = np.arange(spectra.shape[1])
+    blur = np.exp(-0.5 * ((bins[:, None] - bins) / 6) ** 2)
+    ripple = np.sqrt(spectra / np.exp(np.log(spectra) @ (blur / blur.sum(axis=0))))
+    ripple = ripple / ripple.mean(axis=1, keepdims=True) - 1
+    correlation = np.fft.irfft(np.pad(ripple, ((0, 0), (3, 0))), 512) * 256 / len(bins)
+    lags = [round(512 / _VOICE_WINDOW_S / pitch_hz) for pitch_hz in _PITCH_HZ]
+    return float(correlation[:, lags[1] : lags[0]].max(axis=1).mean())

@@ -1,0 +1,81 @@
+"""Running a published method on the blows that were found, with the best-of-all rule its authors used."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from spirometry import intervals
+from spirometry.blow import judged, measured
+from spirometry.hearing.blows import HeardBlow
+from spirometry.indices import measure
+from spirometry.methods import load
+from spirometry.quality import Fault, Harm
+from spirometry.recording import Recording
+from spirometry.result import Blow, FlowCurve, Interval, Result
+from spirometry.subject import Subject
+from spirometry.summary import largest_of
+
+# Each formula was fitted to its authors' microphone. On another, the litres are a guess.
+_SIZE_SD = 0.5
+_RATIO_SD = 0.25
+
+
+class PublishedMethod:
+    def __init__(self, name: str, who: Subject | None, rig: Any) -> None:
+        module, function = load(name)
+        if hasattr(module, "check"):
+            module.check(who=who, rig=rig)
+        self._name, self._who, self._rig = name, who, rig
+        self._estimate = getattr(module, function)
+        self._warnings: list[str] = []
+
+    def measure(self, blow: Blow, heard: HeardBlow, recording: Recording) -> Blow:
+        estimate = self._estimate(recording, start_s=heard.start_s, end_s=heard.end_s, who=self._who, rig=self._rig)
+        self._warnings += estimate.warnings
+        faults = [*heard.faults]
+        faults += [
+            Fault(code, Harm.NONE if code == "method_saturated" else Harm.UNUSABLE) for code in estimate.problems
+        ]
+        flow = estimate.flow_l_s
+        has_curve = (
+            flow is not None and len(flow) > 1 and np.isfinite(flow).all() and flow.min() >= 0 and flow.max() > 0
+        )
+        fev1_l, fef2575_l_s = _positive(estimate.fev1_l), _positive(estimate.fef2575_l_s)
+        if not has_curve and fev1_l is None:
+            faults.append(Fault("too_quiet", Harm.UNUSABLE))
+        blow = replace(
+            judged(blow.recording_index, faults),
+            start_s=blow.start_s,
+            end_s=blow.end_s,
+            signal_to_noise_db=blow.signal_to_noise_db,
+            fev1_l=0.0,
+        )
+        if has_curve:
+            indices = measure(flow, estimate.sample_rate_hz)
+            blow = measured(blow, indices, FlowCurve(flow, estimate.sample_rate_hz, indices.time_zero_s))
+            if fev1_l is not None:
+                fev1_l = min(fev1_l, indices.fvc_l)
+                blow = replace(blow, fev1_fvc=fev1_l / indices.fvc_l)
+        return replace(blow, fev1_l=fev1_l or blow.fev1_l, fef2575_l_s=fef2575_l_s or blow.fef2575_l_s)
+
+    def result(self, blows: list[Blow]) -> Result:
+        result = largest_of(blows, self._name)
+        ratio = _interval(result.fev1_fvc, _RATIO_SD)
+        return replace(
+            result,
+            fev1_interval_l=_interval(result.fev1_l, _SIZE_SD),
+            fvc_interval_l=_interval(result.fvc_l, _SIZE_SD),
+            fev1_fvc_interval=(ratio[0], min(ratio[1], 1.0)) if ratio else None,
+            pef_interval_l_s=_interval(result.pef_l_s, _SIZE_SD, _RATIO_SD),
+            fef2575_interval_l_s=_interval(result.fef2575_l_s, _SIZE_SD, _RATIO_SD),
+            warnings=tuple(self._warnings),
+        )
+
+
+def _positive(value: float | None) -> float | None:
+    return float(value) if value is not None and 0 < value < np.inf else None
+
+
+def _interval(value: float | None, *errors: float) -> Interval | None:
+    return None if value is None else intervals.around(value, *errors)

@@ -1,0 +1,22 @@
+"""The forms in which callers hand over sound."""
+
+import os
+from collections.abc import Iterable, Iterator
+
+from spirometry.recording import Recording
+
+Source = Recording | bytes | str | os.PathLike[str]
+Sources = Iterable[Source] | Source
+
+
+def decoded(recordings: Sources) -> Iterator[Recording]:
+    """Decode one at a time, so only one is held in memory. A lone recording counts as a list of one."""
+    if isinstance(recordings, Recording | bytes | bytearray | str | os.PathLike):
+        recordings = [recordings]
+    for source in recordings:
+        if isinstance(source, Recording):
+            yield source
+        else:
+            from spirometry.decoding import decode
+
+            yield decode(source)
