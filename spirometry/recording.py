@@ -1,5 +1,7 @@
 """Decoded sound, and the errors of getting it."""
 
+import io
+import wave
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,3 +30,12 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return len(self.samples) / self.sample_rate_hz
+
+    def to_wav(self) -> bytes:
+        """The sound as a 16-bit mono WAV file. Samples past full scale are clipped."""
+        steps = np.clip(np.rint(np.nan_to_num(self.samples) * 32768.0), -32768, 32767)
+        file = io.BytesIO()
+        with wave.open(file, "wb") as wav:
+            wav.setparams((1, 2, int(self.sample_rate_hz), len(steps), "NONE", ""))
+            wav.writeframes(steps.astype(np.int16).tobytes())
+        return file.getvalue()

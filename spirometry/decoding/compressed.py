@@ -1,0 +1,130 @@
+"""Every other container, through FFmpeg."""
+
+import io
+from collections import Counter
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spirometry.decoding.track import ENDS_EARLY, HEAVY_COMPRESSION, NO_SOUND, Track
+from spirometry.recording import DecodeError
+
+if TYPE_CHECKING:
+    from av import AudioFrame, AudioStream
+    from av.container import InputContainer
+
+# Only self-contained formats: a playlist could make FFmpeg open other files or the network.
+_OPTIONS = {
+    "format_whitelist": "aac,aiff,amr,asf,au,caf,flac,matroska,mov,mp3,ogg,w64,wav",
+    "protocol_whitelist": "none",
+    "codec_whitelist": "none",  # While probing, which would otherwise decode a video's pictures.
+}
+_SPEECH_CODECS = ("amr", "libopencore", "gsm", "adpcm", "speex", "qcelp", "evrc", "ilbc")
+_LOSSLESS_CODECS = ("pcm", "flac", "alac")
+_HEAVY_BELOW_BITS_S = 44_000
+_MOST_MISSING_S = 0.3
+_MOST_BAD_PACKETS = 50
+_MOST_PACKETS = 100_000  # Twice what the shortest Opus frames need for the longest recording.
+_SAVE_AGAIN = "Record again, or save it as WAV, FLAC, M4A, MP3, Ogg or WebM."
+
+
+def read(content: bytes) -> Track:
+    import av
+
+    try:
+        with av.open(io.BytesIO(content), "r", container_options=_OPTIONS, metadata_errors="ignore") as container:
+            if not container.streams.audio:
+                raise DecodeError(f"The file has no sound track. {_SAVE_AGAIN}")
+            stream = container.streams.audio[0]
+            if stream.codec_context is None:
+                raise DecodeError(f"The sound is stored in an encoding that cannot be read. {_SAVE_AGAIN}")
+            return _Reader(container, stream).read()
+    except DecodeError:
+        raise
+    except (av.FFmpegError, ValueError, OSError, OverflowError) as error:
+        raise DecodeError(f"{_why_unreadable(content)} {_SAVE_AGAIN}") from error
+
+
+def _why_unreadable(content: bytes) -> str:
+    if content[4:8] == b"ftyp" and b"moov" not in content:
+        return "The file lacks its index: the recorder or the copy stopped before it was complete."
+    if content[4:8] == b"ftyp" or content.startswith((b"RIFF", b"fLaC", b"OggS", b"\x1aE\xdf\xa3", b"ID3", b"#!AMR")):
+        return "The file is damaged or incomplete."
+    return "The file is not a sound recording in a known format."
+
+
+class _Reader:
+    """Reads up to the first damage. Skipping over it would shorten the blow and give a wrong volume."""
+
+    def __init__(self, container: "InputContainer", stream: "AudioStream") -> None:
+        import av
+
+        self.container, self.stream = container, stream
+        self.to_floats = av.AudioResampler(format="flt")
+        self.track: Track | None = None
+        self.bits_by_second: Counter[int] = Counter()
+        self.first_s: float | None = None
+        self.gap = False
+
+    def read(self) -> Track:
+        import av
+
+        try:
+            self._decode_packets()
+            damaged = False
+        except DecodeError:
+            raise
+        except (av.FFmpegError, ValueError):
+            if self.track is None:
+                raise
+            damaged = True
+        if self.track is None:
+            raise DecodeError(NO_SOUND)
+        if damaged or self._stated_s() > self.track.duration_s + _MOST_MISSING_S:
+            self.track.warnings.append(ENDS_EARLY)
+        if self.gap:
+            self.track.warnings.append("Sound is missing inside the file, which can shift the values. Record again.")
+        if self._heavily_compressed():
+            self.track.warnings.append(HEAVY_COMPRESSION)
+        return self.track
+
+    def _decode_packets(self) -> None:
+        import av
+
+        for count, packet in enumerate(self.container.demux(self.stream)):
+            if count > _MOST_PACKETS:
+                raise DecodeError(f"The file is damaged: it holds far more packets than sound. {_SAVE_AGAIN}")
+            try:
+                frames = self.stream.decode(packet)
+            except av.InvalidDataError:
+                if self.track is None and count < _MOST_BAD_PACKETS:  # A stream may start inside a frame.
+                    continue
+                raise
+            for frame in frames:
+                self._add(frame)
+            if self.track:
+                self.bits_by_second[int(self.track.duration_s)] += 8 * packet.size
+
+    def _add(self, frame: "AudioFrame") -> None:
+        if self.track is None:
+            self.track, self.first_s = Track(frame.sample_rate, frame.layout.nb_channels), frame.time
+        elif self.first_s is not None and frame.time is not None:
+            self.gap |= frame.time - self.first_s > self.track.duration_s + _MOST_MISSING_S
+        for packed in self.to_floats.resample(frame):
+            self.track.add(cast(NDArray[np.float32], packed.to_ndarray()).reshape(-1, self.track.channels).copy())
+
+    def _stated_s(self) -> float:
+        # Bare MP3, AAC and AMR streams have no stated length, only one guessed from the bit rate.
+        if self.container.format.name in ("mp3", "aac", "amr"):
+            return 0.0
+        if self.stream.duration and self.stream.time_base:
+            return float(self.stream.duration * self.stream.time_base)
+        return (self.container.duration or 0) / 1e6 if len(self.container.streams) == 1 else 0.0
+
+    def _heavily_compressed(self) -> bool:
+        codec = self.stream.codec_context.name
+        if codec.startswith(_LOSSLESS_CODECS):
+            return False
+        # The richest second, since a variable rate spends little on the quiet around a blow.
+        return codec.startswith(_SPEECH_CODECS) or max(self.bits_by_second.values(), default=0) < _HEAVY_BELOW_BITS_S

@@ -1,0 +1,54 @@
+"""Sound as it comes out of a decoder, block by block, held to the limits as it grows."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spirometry.recording import MAX_DURATION_S, DecodeError, LimitError
+
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8_000, 192_000
+MOST_CHANNELS = 8
+_MOST_SAMPLES = 2 * HIGHEST_RATE_HZ * MAX_DURATION_S
+_PADDING_S = 0.25  # Encoders lengthen a recording a little.
+
+NO_SOUND = "The file holds no sound. Record again, and let the recorder finish saving."
+ENDS_EARLY = "The file is cut short or damaged, so only its first part was read. If the blow is cut off, record again."
+HEAVY_COMPRESSION = (
+    "The sound is heavily compressed, which can shift the values. Record as WAV or at the highest quality setting."
+)
+
+
+class Track:
+    def __init__(self, sample_rate_hz: int, channels: int) -> None:
+        if not LOWEST_RATE_HZ <= sample_rate_hz <= HIGHEST_RATE_HZ:
+            raise DecodeError(
+                f"The sample rate of {sample_rate_hz} Hz is outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz. "
+                "Record at 44100 or 48000 Hz."
+            )
+        if channels > MOST_CHANNELS:
+            raise LimitError(f"The file has {channels} channels; the limit is {MOST_CHANNELS}. Save it as mono.")
+        self.sample_rate_hz = sample_rate_hz
+        self.channels = channels
+        self.frames = 0
+        self.warnings: list[str] = []
+        self._blocks: list[NDArray[np.float32]] = []
+
+    @property
+    def duration_s(self) -> float:
+        return self.frames / self.sample_rate_hz
+
+    def check_length(self, frames: int) -> None:
+        if frames > (MAX_DURATION_S + _PADDING_S) * self.sample_rate_hz:
+            raise LimitError(f"The recording is longer than {MAX_DURATION_S} s. Record each blow as a short file.")
+        if min(frames, MAX_DURATION_S * self.sample_rate_hz) * self.channels > _MOST_SAMPLES:
+            raise LimitError(f"The recording is too long for its {self.channels} channels. Save it as mono.")
+
+    def add(self, block: NDArray[np.float32]) -> None:
+        """Append samples of shape (frames, channels)."""
+        self.frames += len(block)
+        self.check_length(self.frames)
+        self._blocks.append(block)
+
+    def samples(self) -> NDArray[np.float32]:
+        if not self.frames:
+            raise DecodeError(NO_SOUND)
+        return np.concatenate(self._blocks)[: MAX_DURATION_S * self.sample_rate_hz]
