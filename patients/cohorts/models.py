@@ -1,6 +1,9 @@
 import uuid
+from datetime import date
+from zoneinfo import ZoneInfo
 
 from django.db import models
+from django.utils import timezone
 
 from patients.accounts.models import User
 
@@ -27,6 +30,25 @@ class Cohort(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+    def today(self) -> date:
+        return timezone.now().astimezone(ZoneInfo(self.time_zone)).date()
+
+
+class EarlierConsentText(models.Model):
+    """A version that has been replaced. The one in force is on the cohort."""
+
+    cohort = models.ForeignKey(Cohort, on_delete=models.CASCADE, related_name="earlier_consent_texts")
+    version = models.PositiveIntegerField()
+    text = models.TextField()
+    replaced_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-version"]
+        constraints = [models.UniqueConstraint(fields=["cohort", "version"], name="one_text_per_consent_version")]
+
+    def __str__(self) -> str:
+        return f"consent text version {self.version}"
 
 
 class CohortAdmin(models.Model):

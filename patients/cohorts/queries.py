@@ -13,3 +13,7 @@ def cohorts_run_by(actor: User) -> QuerySet[Cohort]:
 
 def open_cohort(actor: User, cohort_id: UUID) -> Cohort:
     return get_object_or_404(cohorts_run_by(actor), pk=cohort_id)
+
+
+def may_export_identified(actor: User, cohort: Cohort) -> bool:
+    return cohort.admin_grants.filter(user=actor, may_export_identified=True).exists()
