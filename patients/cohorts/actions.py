@@ -107,7 +107,7 @@ def change_schedule(
     window_end: time | None = None,
     **asked: Any,
 ) -> Schedule:
-    """Set the rule from `starts_on` until the next planned change. Earlier days keep theirs, and nothing done is undone.
+    """Set the rule from `starts_on` until the next planned change. Earlier days keep the rule they had.
 
     `asked` are `ask_spo2`, `ask_diary` and `questionnaires`.
     """
