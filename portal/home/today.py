@@ -1,10 +1,11 @@
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from patients.people.access import open_own_record
-from portal.access import Request, for_patients
+from patients.people.models import Patient
+from portal.access import Request
+from portal.home.enrolment import collecting
 
 
-@for_patients
-def today(request: Request) -> HttpResponse:
-    return render(request, "home/today.html", {"patient": open_own_record(request.user, "home.today")})
+@collecting("home.today")
+def today(request: Request, patient: Patient) -> HttpResponse:
+    return render(request, "home/today.html", {"patient": patient})
