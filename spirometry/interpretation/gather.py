@@ -100,8 +100,9 @@ def _compare(result: Result, who: Subject, equation: str) -> tuple[dict[str, Com
         "pef": (result.pef_l_s, result.pef_interval_l_s),
         "fef2575": (result.fef2575_l_s, result.fef2575_interval_l_s),
     }
+    unreliable = ("fvc", "fev1_fvc", "fef2575") if _cut_short(result) else ()
     indices = {
-        key: _compared(float(value), interval, getattr(prediction, key, None))
+        key: _compared(float(value), interval, None if key in unreliable else getattr(prediction, key, None))
         for key, (value, interval) in measured.items()
         if value is not None and value > 0
     }
@@ -124,7 +125,11 @@ def _percent_interval(fev1: Compared | None) -> Interval | None:
 
 def _is_good(result: Result) -> bool:
     """Typed values have no grade, and are taken as given."""
-    return result.fev1_grade not in POOR_GRADES and result.fvc_grade not in POOR_GRADES
+    return not _cut_short(result) and result.fev1_grade not in POOR_GRADES and result.fvc_grade not in POOR_GRADES
+
+
+def _cut_short(result: Result) -> bool:
+    return result.fvc_l is not None and not result.fvc_reliable
 
 
 def _quality_notes(result: Result) -> list[str]:
@@ -132,7 +137,9 @@ def _quality_notes(result: Result) -> list[str]:
         return []
     notes = []
     grades = f"Quality grades are {result.fev1_grade or 'unknown'} for FEV1 and {result.fvc_grade or 'unknown'} for FVC"
-    if not _is_good(result):
+    if _cut_short(result):
+        notes.append("No blow was recorded to its end, so FVC, the ratio and FEF25-75 are not interpreted.")
+    elif not _is_good(result):
         notes.append(f"{grades}: interpretation needs two acceptable blows that agree.")
     elif "D" in (result.fev1_grade, result.fvc_grade):
         notes.append(f"{grades}: read this test with caution.")
@@ -206,6 +213,8 @@ def _bronchodilator(
         )
         if pre_l and key in indices and not set(grades) & set(POOR_GRADES)
     }
+    if _cut_short(before) or _cut_short(after):
+        changes.pop("fvc", None)
     if before.rough or after.rough:
         return None, ["The bronchodilator response is not judged: both of its rules need calibrated litres."]
     if not changes:

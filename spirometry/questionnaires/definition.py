@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-from spirometry.questionnaires.validation import FORMAT, check_definition
+from spirometry.questionnaires.validation import FORMAT, check_definition, is_storable
 from spirometry.typed import is_blank, parse_number
 from spirometry.wording import InputError
 from spirometry.wording import translatable as _
@@ -50,7 +50,7 @@ class Question:
         if self.kind == "multi":
             return sorted({self._option(one).value for one in (answer if isinstance(answer, list) else [answer])})
         if self.kind == "text":
-            if not isinstance(answer, str) or len(answer) > LONGEST_TEXT_ANSWER or "\0" in answer:
+            if not isinstance(answer, str) or len(answer) > LONGEST_TEXT_ANSWER or not is_storable(answer):
                 raise InputError(_("Give text of up to {most} characters."), self.key, {"most": LONGEST_TEXT_ANSWER})
             return answer.strip()
         number = parse_number(answer, field=self.key)

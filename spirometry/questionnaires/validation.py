@@ -48,7 +48,7 @@ def _check_score(score: Any, where: str) -> None:
     bands = score.get("bands", [])
     for band in bands:
         is_pair = isinstance(band, list) and len(band) == 2 and _is_number(band[0]) and isinstance(band[1], str)
-        _need(is_pair, where, "needs each band as a lowest score and a name")
+        _need(is_pair and is_storable(band[1]), where, "needs each band as a lowest score and a name")
     lowest = [band[0] for band in bands]
     _need(lowest == sorted(set(lowest)), where, "needs its bands in rising order")
 
@@ -84,11 +84,17 @@ def _fields(item: Any, types: dict[str, Any], required: tuple[str, ...], where: 
         _need(fits, where, f'has the wrong kind of value in "{name}"')
         if isinstance(value, str):
             _need(len(value) <= LONGEST_TEXT, where, f'has more than {LONGEST_TEXT} characters in "{name}"')
+            _need(is_storable(value), where, f'has a control character in "{name}"')
     for name in required:
         _need(not (item.get(name) in (None, []) or not str(item[name]).strip()), where, f'needs "{name}"')
     if "key" in item:
         problem = "needs a key of up to 40 lower-case letters, digits, - and _, starting with a letter"
         _need(bool(_KEY.fullmatch(item["key"])), where, problem)
+
+
+def is_storable(text: str) -> bool:
+    """Databases refuse NUL and halves of surrogate pairs, both of which JSON can carry."""
+    return not re.search("[\0\ud800-\udfff]", text)
 
 
 def _is_number(value: Any) -> bool:

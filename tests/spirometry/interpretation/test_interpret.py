@@ -13,7 +13,7 @@ SMOKER = NO_SYMPTOMS | {"exposure": 3, "cough": 2}
 
 
 def blown(fev1_l=1.9, fvc_l=3.6, **others):
-    fields = {"rough": False, "fev1_grade": "A", "fvc_grade": "A", **others}
+    fields = {"rough": False, "fvc_reliable": True, "fev1_grade": "A", "fvc_grade": "A", **others}
     return Result((), "spirometer", fev1_l=fev1_l, fvc_l=fvc_l, fev1_fvc=fev1_l / fvc_l, **fields)
 
 
@@ -43,6 +43,12 @@ def test_uncalibrated_sound_gets_no_stage_of_any_kind():
 def test_quality(index, grade, screened):
     found = interpret(blown(**{index: grade}), WHO)
     assert (found.screening.condition != "no-result") == (found.pattern is not None) == screened
+
+
+def test_a_blow_not_heard_to_its_end_says_nothing_of_the_ratio():
+    found = interpret(blown(fvc_reliable=False), WHO)
+    assert (found.screening.condition, found.pattern, found.indices["fev1_fvc"].z) == ("no-result", None, None)
+    assert found.indices["fev1"].z < 0
 
 
 def test_a_test_without_a_usable_blow():
