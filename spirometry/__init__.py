@@ -4,6 +4,7 @@ from spirometry.analysis import analyze
 from spirometry.calibration import Calibration, CalibrationError, calibrate, fit_device_profile
 from spirometry.capture import CaptureSetup
 from spirometry.curves import analyze_curves
+from spirometry.decoding import decode
 from spirometry.indices import Indices, measure
 from spirometry.interpretation import interpret, screen
 from spirometry.methods import METHODS, MethodError
@@ -31,6 +32,7 @@ __all__ = [
     "analyze_curves",
     "calibrate",
     "check_room",
+    "decode",
     "fit_device_profile",
     "interpret",
     "measure",

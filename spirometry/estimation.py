@@ -59,7 +59,7 @@ def estimate_test(found: Sequence[tuple[Blow, HeardBlow | None]], calibration: C
     spread = intervals.Spread(
         size=math.hypot(
             known.gain,
-            intervals.DAY_SD if acceptable else intervals.MOVED_SD,
+            intervals.DAY_SD if acceptable else intervals.DOUBTFUL_SD,
             blows_sd,
             change_sd,
             noise_sd,

@@ -9,7 +9,7 @@ import numpy as np
 from spirometry.result import Interval
 
 DAY_SD = 0.05  # The phone is never held quite the same way: about 1 dB.
-MOVED_SD = 0.2  # In its place, when the phone moved during the blows.
+DOUBTFUL_SD = 0.2  # In its place, when the phone moved or overloaded in every blow.
 BLOW_SD = 0.06  # Between the blows of one test, until they show more.
 _PRIOR_BLOWS = 3
 _TAIL_SD = 0.5  # Of the extrapolated volume.

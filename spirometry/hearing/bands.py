@@ -3,10 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from spirometry.hearing.series import FRAME_RATE_HZ, Series
+from spirometry.hearing.series import FRAME_RATE_HZ, Series, stretches
 from spirometry.recording import Recording
 
 # The window spans two frames, so bins are 50 Hz apart. The bands run from 125 Hz, above mains hum and handling
@@ -29,7 +28,7 @@ def prepared(recording: Recording) -> tuple[NDArray[np.float32], float]:
         samples = samples / -float(np.iinfo(samples.dtype).min)
     if len(samples) and not (samples.min() > -_LOUDEST_SAMPLE and samples.max() < _LOUDEST_SAMPLE):
         samples = np.clip(np.nan_to_num(samples), -_LOUDEST_SAMPLE, _LOUDEST_SAMPLE)
-    single = samples.astype(np.float32, copy=False)
+    single = np.ascontiguousarray(samples, dtype=np.float32)
     step = int(recording.sample_rate_hz // _HIGHEST_RATE_HZ)
     if step < 2:
         return single, recording.sample_rate_hz
@@ -48,10 +47,10 @@ def band_power(samples: NDArray[np.float32], sample_rate_hz: float) -> Series:
     if len(samples) < len(window):
         return np.zeros((0, len(BAND_WIDTHS)))
     starts = (np.arange(int((len(samples) - len(window)) / hop) + 1) * hop).astype(int)
-    stretches = sliding_window_view(samples, len(window))
+    every = stretches(samples, len(window))
     power = np.empty((len(starts), len(BAND_WIDTHS)))
     for at in range(0, len(starts), _FRAMES_AT_ONCE):
-        batch = stretches[starts[at : at + _FRAMES_AT_ONCE]]
+        batch = every[starts[at : at + _FRAMES_AT_ONCE]]
         batch *= window
         # Any norm but the default keeps numpy's transform in single precision, which is much faster.
         parts = np.fft.rfft(batch, norm="forward").view(np.float32)[:, : len(grouping)]

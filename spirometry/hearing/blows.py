@@ -1,14 +1,13 @@
 """From a recording to the blows in it."""
 
 from dataclasses import dataclass, replace
-from math import inf
 
 from spirometry.hearing.bands import band_power, prepared
 from spirometry.hearing.envelope import Envelope, envelope_of
-from spirometry.hearing.events import Event, find_events
+from spirometry.hearing.events import Event, EventFinder
 from spirometry.hearing.faults import NOISY_ROOM_DB, faults_of
 from spirometry.hearing.floor import digital_silence, room_floor
-from spirometry.hearing.likeness import is_blow, rise_s
+from spirometry.hearing.likeness import duration_s, is_blow, rise_s
 from spirometry.hearing.series import FRAME_RATE_HZ, decibels, frames
 from spirometry.indices import measure
 from spirometry.methods.envelope import GENERIC_MODEL
@@ -49,16 +48,17 @@ def hear(recording: Recording) -> Hearing:
     found: list[Event] = []
     weaker: list[Event] = []
     others: list[Event] = []
-    for event in find_events(power, floor, silent, lambda: found[0].peak_db - _WEAKER_SOUND_DB if found else -inf):
+    finder = EventFinder(power, floor, silent)
+    for event in finder:
         if not is_blow(event, power, floor, samples, sample_rate_hz):
             others.append(event)
+        elif any(_overshadows(louder, event) for louder in others):
+            continue
         elif not found or _is_further_blow(event, found):
             found.append(event)
+            finder.claim(event, ignore_below_db=event.peak_db - _WEAKER_SOUND_DB)
         else:
             weaker.append(event)
-    # Beside a far louder sound that lasts, something faint and breathy is the sigh after a cough, not a test.
-    if found and any(_overshadows(other, found[0]) for other in others):
-        found = []
     if not found:
         if others:
             return Hearing(problems=("no_blow", "other_sound"))
@@ -77,10 +77,14 @@ def hear(recording: Recording) -> Hearing:
 
 
 def _is_further_blow(event: Event, found: list[Event]) -> bool:
+    if any(_leads_into(event, blow) for blow in found):
+        return False
     quick = rise_s(event) < 0.2
     apart = not any(_follows(event, blow) or _follows(blow, event) for blow in found)
     under_db = found[0].peak_db - event.peak_db
-    return (under_db < _SAME_EFFORT_DB and (quick or apart)) or (quick and apart and under_db < 14)
+    if under_db < _SAME_EFFORT_DB:
+        return quick or apart
+    return quick and apart and under_db < 14 and duration_s(event) > 0.7 * duration_s(found[0])
 
 
 def _follows(later: Event, earlier: Event) -> bool:
@@ -88,8 +92,22 @@ def _follows(later: Event, earlier: Event) -> bool:
 
 
 def _overshadows(other: Event, blow: Event) -> bool:
-    lasts = (other.trend_db > other.peak_db - 10).sum() > frames(0.15)
-    return bool(lasts and other.peak_db > blow.peak_db + 12 and (_follows(blow, other) or _follows(other, blow)))
+    """Something faint and breathy beside a far louder sound is the gasp before a sneeze or the sigh after a cough."""
+    lasts = (other.trend_db > other.peak_db - 15).sum() > frames(0.15)
+    louder = other.peak_db > blow.peak_db + 10
+    return bool(lasts and louder and (_follows(blow, other) or _leads_into(blow, other)))
+
+
+def _leads_into(event: Event, later: Event) -> bool:
+    """Whether this is the breath in: over just before the other starts, and without a blow's long fade."""
+    if not (event.start < later.start < event.stop + frames(_SAME_BREATH_S)):
+        return False
+    own_db = event.level_db[: later.start - event.start]
+    return (
+        bool((own_db > own_db.max() - 8).sum() > 0.5 * (own_db > own_db.max() - 30).sum())
+        and len(own_db) < frames(2.5)
+        and event.peak_db < later.peak_db - 3
+    )
 
 
 def _joined(blows: list[HeardBlow]) -> list[HeardBlow]:

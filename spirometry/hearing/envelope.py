@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from spirometry.hearing.events import Event
-from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, moving_mean
+from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, varying_mean
 
 _FIT_RANGE_DB = 12
 _SLOWEST_FADE_DB_S = 3.0
@@ -31,8 +31,8 @@ def envelope_of(event: Event) -> Envelope:
     # flow, so smoothing it moves no volume.
     rising = event.level_db < event.peak_db - 6
     reach = np.where((since_peak < 0) & rising, 0, np.clip(2 + since_peak // 6, 2, frames(0.1)))
-    power = moving_mean(event.power, np.minimum(reach, 1))
-    level_db = 4 * decibels(moving_mean(power**0.25, reach))
+    power = varying_mean(event.power, np.minimum(reach, 1))
+    level_db = 4 * decibels(varying_mean(power**0.25, reach))
 
     # Fit the last stretch that was heard, but never the peak itself, which falls faster than the tail.
     end_db = float(event.trend_db[-1])

@@ -11,12 +11,15 @@ from spirometry.indices import Indices
 from spirometry.quality import Fault, Harm
 
 NOISY_ROOM_DB = -55.0
+# Noise clipped on 8% of its samples loses 0.6 dB, about 3% of flow; on 25%, 2.2 dB.
+_CLIPPING = ((0.25, Harm.UNUSABLE), (0.08, Harm.DOUBTFUL), (0.015, Harm.NONE))
 _FAINTEST_PEAK_DB = -75
 _AMPLE_HEADROOM_DB = 28
 _LEAST_HEADROOM_DB = 12
 # The standard allows 5% of FVC. Sound misses part of the FVC and blurs the start, so it gets more room.
-_BEV_SHARE = 0.09
-_SLOWEST_START_S = 0.11
+_BEV_SHARE = 0.065
+# BEV over PEF is a time, so it needs no litres. It is an eighth of the time an even rise takes.
+_BRISK_START_S, _SLOWEST_START_S = 0.04, 0.08
 
 
 def faults_of(event: Event, shape: Indices, samples: NDArray[np.float32], sample_rate_hz: float) -> Iterator[Fault]:
@@ -27,7 +30,9 @@ def faults_of(event: Event, shape: Indices, samples: NDArray[np.float32], sample
     yield from _interruptions(event, first_second)
     if event.begins_at_edge and event.level_db[0] > max(event.peak_db - 15, event.floor_db + 3):
         yield Fault("cut_off_start", Harm.UNUSABLE)
-    elif shape.bev_l > min(_BEV_SHARE * shape.fvc_l, _SLOWEST_START_S / 2 * shape.pef_l_s):
+    elif shape.bev_l > min(
+        max(_BEV_SHARE * shape.fvc_l, _BRISK_START_S * shape.pef_l_s), _SLOWEST_START_S * shape.pef_l_s
+    ):
         yield Fault("slow_start", Harm.UNUSABLE)
 
     if event.ends_at_edge and event.trend_db[-1] > max(event.peak_db - 40, event.floor_db + 6):
@@ -49,22 +54,23 @@ def _overload(event: Event, samples: NDArray[np.float32], sample_rate_hz: float)
     loudest = samples[begin : begin + round(0.2 * sample_rate_hz)]
     margin = 0.005 * float(loudest.max() - loudest.min())
     pinned = np.count_nonzero((loudest >= loudest.max() - margin) | (loudest <= loudest.min() + margin))
-    # Noise clipped on 8% of its samples loses 0.6 dB, about 3% of flow.
-    if pinned > 0.015 * len(loudest):
-        yield Fault("clipped", Harm.UNUSABLE if pinned > 0.08 * len(loudest) else Harm.NONE)
-        return
+    for share, harm in _CLIPPING:
+        if pinned > share * len(loudest):
+            yield Fault("clipped", harm)
+            return
     # A diaphragm pushed to its limit, or clipping blurred by a codec, has no flat tops, but it has lost its
     # extremes: its kurtosis is far below the 3 of undistorted noise.
     squares = np.square(loudest - loudest.mean(), dtype=float)
-    if np.mean(squares * squares) < 1.9 * squares.mean() ** 2 and event.headroom_db > _LEAST_HEADROOM_DB:
-        yield Fault("wind", Harm.UNUSABLE)
+    kurtosis = len(squares) * (squares @ squares) / max(squares.sum() ** 2, 1e-60)
+    if kurtosis < 2 and event.headroom_db > _AMPLE_HEADROOM_DB:
+        yield Fault("wind", Harm.UNUSABLE if kurtosis < 1.7 else Harm.DOUBTFUL)
 
 
 def _interruptions(event: Event, first_second: int) -> Iterator[Fault]:
     for burst in event.bursts:
-        if burst.length >= frames(0.12) and burst.level_db > event.peak_db - 15:
-            yield Fault("cough", Harm.UNUSABLE if burst.at < first_second else Harm.NONE)
-        elif burst.length >= frames(0.25) and burst.level_db > event.peak_db - 30:
+        if burst.loud_frames >= frames(0.12) and burst.level_db > event.peak_db - 15:
+            yield Fault("cough", Harm.UNUSABLE if burst.start < first_second else Harm.NONE)
+        elif burst.loud_frames >= frames(0.25) and burst.level_db > event.peak_db - 30:
             yield Fault("other_sound", Harm.FVC)
     # The flow stops and starts again: the throat closed for a cough, or air was drawn in.
     steady_db = moving_median(event.level_db[event.peak :], 2)
@@ -82,7 +88,9 @@ def _sudden_stop(event: Event) -> int | None:
     level_db = np.concatenate((event.trend_db[event.peak :], np.full(span, event.trend_db[-1])))
     drop_db = level_db[:-span] - level_db[span:]
     before_db = level_db[np.maximum(np.arange(len(drop_db)) - 2 * span, 0)] - level_db[:-span]
-    cliff = (drop_db > np.maximum(12, 2 * before_db)) & (level_db[:-span] > event.peak_db - 38)
+    # A healthy curve can have a steep knee, but only an echo outlasts a stop.
+    needed_db = np.where(level_db[span:] < level_db[-1] + 4, 12, 20)
+    cliff = (drop_db > np.maximum(needed_db, 2.2 * before_db)) & (level_db[:-span] > event.peak_db - 42)
     # The spike that opens an obstructed blow also falls steeply, but the blow then goes on.
     cliff[: frames(0.25)] = False
     at = first(cliff, -1)

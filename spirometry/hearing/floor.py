@@ -14,8 +14,8 @@ _QUIET_WITHIN_DB = 1.5
 
 def digital_silence(power: Series) -> NDArray[np.bool_]:
     """Frames that a recorder padded or gated, and their partly filled neighbours."""
-    empty = power.sum(axis=1) < _DIGITAL_SILENCE
-    return moving_mean(empty.astype(float), 2) > 0 if empty.any() else empty
+    empty = power @ np.ones(len(_SHARES)) < _DIGITAL_SILENCE
+    return moving_mean(empty, 2) > 0 if empty.any() else empty
 
 
 def room_floor(power: Series, silent: NDArray[np.bool_]) -> Series:

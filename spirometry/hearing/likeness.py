@@ -3,19 +3,21 @@
 A blow is unvoiced noise of a steady colour that rises at once and then fades for a second or more.
 """
 
+from functools import cache
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from spirometry.hearing.bands import BAND_WIDTHS
 from spirometry.hearing.events import Event
-from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames
+from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, stretches
 
-_SHORTEST_S = 0.5
+_SHORTEST_S = 0.58
 _PITCH_HZ = (70, 600)
 _VOICE_BAND_HZ = 2500
 _VOICE_WINDOW_S = 0.04
 _VOICE_PROBES = 12
+_FIRST_BIN = 3
 
 
 def is_blow(event: Event, power: Series, floor: Series, samples: NDArray[np.float32], sample_rate_hz: float) -> bool:
@@ -23,18 +25,18 @@ def is_blow(event: Event, power: Series, floor: Series, samples: NDArray[np.floa
     length_s = duration_s(event)
     fall_db = event.peak_db - float(event.trend_db[-1])
     swells = rise_s(event) > (0.25 if event.begins_at_edge or event.headroom_db < 20 else 0.9)
-    drones = length_s > 2.5 and fall_db < 10
+    drones = (len(event.power) > frames(2.5) and fall_db < 10) or (event.begins_at_edge and event.headroom_db < 20)
     if length_s < _SHORTEST_S or swells or drones:
         return False
-    doubt = max(0, 0.85 - length_s) / 0.5 + max(0, roughness_db(event) - 1.2) / 2.5
+    doubt = max(0, 1 - length_s) / 0.6 + max(0, roughness_db(event) - 1.2) / 2.5
     doubt += max(0, colour_change_db(event, power, floor) - 2.1) / 1.6
     return doubt < 1 and doubt + max(0, voicing(event, samples, sample_rate_hz) - 0.14) / 0.3 < 1
 
 
 def duration_s(event: Event) -> float:
-    """Time within 35 dB of the peak, with an allowance for what the room's noise hides of that."""
-    heard_s = float((event.trend_db > event.peak_db - 35).sum()) / FRAME_RATE_HZ
-    return heard_s * float(np.clip(35 / max(event.headroom_db + 4, 1), 1, 1.8))
+    """Time within 45 dB of the peak, with an allowance for what the room's noise hides of that."""
+    heard_s = float((event.trend_db > event.peak_db - 45).sum()) / FRAME_RATE_HZ
+    return heard_s * float(np.clip(45 / max(event.headroom_db + 4, 1), 1, 1.8))
 
 
 def rise_s(event: Event) -> float:
@@ -56,16 +58,16 @@ def roughness_db(event: Event) -> float:
 
 def _outside_longest_burst(event: Event) -> NDArray[np.bool_]:
     outside = np.ones(len(event.level_db), dtype=bool)
-    if event.bursts and duration_s(event) > 1:
-        burst = max(event.bursts, key=lambda burst: burst.length)
-        outside[burst.at : burst.at + burst.length + frames(0.05)] = False
+    if event.bursts and len(outside) > frames(1):
+        burst = max(event.bursts, key=lambda burst: burst.stop - burst.start)
+        outside[max(0, burst.start - frames(0.05)) : burst.stop] = False
     return outside
 
 
 def colour_change_db(event: Event, power: Series, floor: Series) -> float:
     """How much the spectrum of the loud part changes within a tenth of a second or so."""
     loud = np.flatnonzero(
-        (event.level_db > max(event.peak_db - 25, event.floor_db + 3)) & _outside_longest_burst(event)
+        (event.level_db > max(event.peak_db - 30, event.floor_db + 3)) & _outside_longest_burst(event)
     )
     block = frames(0.06)
     count = len(loud) // block
@@ -87,14 +89,20 @@ def voicing(event: Event, samples: NDArray[np.float32], sample_rate_hz: float) -
     moments = event.start + loud[np.linspace(0, len(loud) - 1, _VOICE_PROBES).astype(int)]
     length = round(_VOICE_WINDOW_S * sample_rate_hz)
     starts = np.clip(((moments - 1) * sample_rate_hz / FRAME_RATE_HZ).astype(int), 0, len(samples) - length)
-    stretches = sliding_window_view(samples, length)[starts] * np.hanning(length).astype(np.float32)
-    spectra = np.abs(np.fft.rfft(stretches, norm="forward")[:, 3 : round(_VOICE_BAND_HZ * _VOICE_WINDOW_S)])
+    probes = stretches(samples, length)[starts] * np.hanning(length).astype(np.float32)
+    spectra = np.abs(np.fft.rfft(probes, norm="forward")[:, _FIRST_BIN : round(_VOICE_BAND_HZ * _VOICE_WINDOW_S)])
     spectra = spectra.astype(float) ** 2 + 1e-20
     # Dividing by the broad outline leaves the harmonics, so a resonant mouth or mask does not pass for a voice.
-    bins = np.arange(spectra.shape[1])
-    blur = np.exp(-0.5 * ((bins[:, None] - bins) / 6) ** 2)
-    ripple = np.sqrt(spectra / np.exp(np.log(spectra) @ (blur / blur.sum(axis=0))))
+    blur, combs = _voice_tables(spectra.shape[1])
+    ripple = np.sqrt(spectra / np.exp(np.log(spectra) @ blur))
     ripple = ripple / ripple.mean(axis=1, keepdims=True) - 1
-    correlation = np.fft.irfft(np.pad(ripple, ((0, 0), (3, 0))), 512) * 256 / len(bins)
-    lags = [round(512 / _VOICE_WINDOW_S / pitch_hz) for pitch_hz in _PITCH_HZ]
-    return float(correlation[:, lags[1] : lags[0]].max(axis=1).mean())
+    return float((ripple @ combs).max(axis=1).mean())
+
+
+@cache
+def _voice_tables(count: int) -> tuple[Series, Series]:
+    """A blur over neighbouring bins, and for each pitch a cosine with a crest at every harmonic."""
+    hertz = (np.arange(count) + _FIRST_BIN) / _VOICE_WINDOW_S
+    blur = np.exp(-0.5 * ((hertz[:, None] - hertz) / 150) ** 2)
+    periods_s = np.arange(1 / _PITCH_HZ[1], 1 / _PITCH_HZ[0], 0.2 / _VOICE_BAND_HZ)
+    return blur / blur.sum(axis=0), np.cos(2 * np.pi * hertz[:, None] * periods_s) / count

@@ -1,7 +1,8 @@
 """Small operations on series of frames."""
 
+from functools import cache
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Series = NDArray[np.float64]
@@ -17,8 +18,25 @@ def decibels(power: Series | float) -> Series:
     return 10 * np.log10(np.maximum(power, _NO_POWER))
 
 
-def moving_mean(values: Series, reach: int | NDArray[np.int_]) -> Series:
-    """Mean over `reach` frames either side, fewer at the ends. `reach` may differ from frame to frame."""
+def moving_mean(values: Series | NDArray[np.bool_], reach: int) -> Series:
+    """Mean over `reach` frames either side, fewer at the ends."""
+    box, coverage = _box(reach)
+    means = np.correlate(values, box, "full")[reach : reach + len(values)]
+    if len(values) <= 2 * reach:
+        return means / np.correlate(np.ones(len(values)), box, "full")[reach : reach + len(values)]
+    means[:reach] /= coverage
+    means[-reach:] /= coverage[::-1]
+    return means
+
+
+@cache
+def _box(reach: int) -> tuple[Series, Series]:
+    width = 2 * reach + 1
+    return np.full(width, 1 / width), np.arange(reach + 1, width) / width
+
+
+def varying_mean(values: Series, reach: NDArray[np.int_]) -> Series:
+    """A moving mean whose reach differs from frame to frame."""
     totals = np.concatenate(([0.0], np.cumsum(values)))
     index = np.arange(len(values))
     low, high = np.maximum(index - reach, 0), np.minimum(index + reach + 1, len(values))
@@ -27,15 +45,24 @@ def moving_mean(values: Series, reach: int | NDArray[np.int_]) -> Series:
 
 def moving_median(values: Series, reach: int) -> Series:
     """Removes bumps and dips shorter than `reach`, and leaves a series that only rises or only falls as it is."""
-    padded = np.concatenate((np.full(reach, values[0]), values, np.full(reach, values[-1])), dtype=np.float32)
-    return np.sort(sliding_window_view(padded, 2 * reach + 1), axis=1)[:, reach].astype(float)
+    padded = np.empty(len(values) + 2 * reach, dtype=np.float32)
+    padded[:reach], padded[reach:-reach], padded[-reach:] = values[0], values, values[-1]
+    return np.sort(stretches(padded, 2 * reach + 1), axis=1)[:, reach].astype(float)
+
+
+def stretches(values: NDArray[np.float32], length: int) -> NDArray[np.float32]:
+    """Every stretch of a contiguous array as rows of a view: sliding_window_view without its costly checks."""
+    return np.ndarray((len(values) - length + 1, length), values.dtype, values, strides=values.strides * 2)
 
 
 def first(condition: NDArray[np.bool_], otherwise: int) -> int:
-    return int(condition.argmax()) if condition.any() else otherwise
+    at = int(condition.argmax()) if len(condition) else 0
+    return at if len(condition) and condition[at] else otherwise
 
 
 def runs(condition: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """Start and stop of each stretch where the condition holds."""
-    edges = np.flatnonzero(np.diff(np.concatenate(([False], condition, [False])))).tolist()
+    padded = np.zeros(len(condition) + 2, dtype=bool)
+    padded[1:-1] = condition
+    edges = (padded[1:] != padded[:-1]).nonzero()[0].tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))

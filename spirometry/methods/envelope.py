@@ -1,5 +1,6 @@
 """The default method: flow is a power of the sound's amplitude, with a fitted tail where it sinks under the room."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +30,9 @@ class FlowModel:
         """100 samples a second: a zero, one for each frame of the envelope, then the extrapolated tail."""
         heard = self.gain_l_s * np.exp(self.exponent * _NEPERS_PER_DB * (envelope.level_db - REFERENCE_DB))
         time_constant_s = self.tail_factor / (self.exponent * _NEPERS_PER_DB * envelope.fade_db_s)
-        time_constant_s = 1 / np.hypot(1 / time_constant_s, 1 / _LONGEST_TIME_CONSTANT_S)
+        # A fade too slight to measure must not invent litres: the tail never holds much more than was heard.
+        longest_s = min(_LONGEST_TIME_CONSTANT_S, 1.5 * heard.sum() / FRAME_RATE_HZ / heard[-1])
+        time_constant_s = 1 / math.hypot(1 / time_constant_s, 1 / longest_s)
         count = min(frames(_TAIL_TIME_CONSTANTS * time_constant_s), frames(LONGEST_BLOW_S) - len(heard))
         tail = heard[-1] * np.exp(-np.arange(1, count + 1) / (FRAME_RATE_HZ * time_constant_s))
         flow = np.concatenate(([0.0], heard, tail))
