@@ -18,6 +18,7 @@ from patients.lung_tests.upload import submit_recordings
 from patients.people.actions import add_patient, give_consent
 from patients.people.entries import Stamp, entry_fields
 from spirometry.result import Result
+from spirometry.simulation import simulate_test
 
 PASSWORD = "four quiet green lungs"
 _numbers = count(1)
@@ -51,13 +52,12 @@ def make_test(patient, *, days_ago=0, taken_at=None, source=Source.HOME_SPIROMET
     row = {**entry_fields(patient.user, patient, stamp, ""), "source": source, "status": Status.DONE, **(fields or {})}
     test = LungTest.objects.create(**row)
     usual = {"method": "typed", "rough": source == Source.MICROPHONE, "fev1_grade": "A", "fvc_grade": "A"}
+    usual["fvc_reliable"] = "fvc_l" in values
     store_result(test=test, result=Result(blows=(), **{**usual, **values}))
     return test
 
 
 def simulated_wavs(fev1_l=2.1, fvc_l=3.4, *, seed=1, blows=3, sample_rate_hz=16000):
-    from spirometry.simulation import simulate_test
-
     recordings = simulate_test(fev1_l=fev1_l, fvc_l=fvc_l, seed=seed, blows=blows, sample_rate_hz=sample_rate_hz)
     return [recording.to_wav() for recording in recordings]
 

@@ -6,18 +6,15 @@ from uuid import UUID
 
 from django.db import transaction
 
-import spirometry
 from patients.lung_tests import jobs
-from patients.lung_tests.models import LungTest, StoredRecording
+from patients.lung_tests.audio import StorageUnavailable, load_recordings
+from patients.lung_tests.calibrations import calibration_for
+from patients.lung_tests.models import LungTest, StoredCalibration
 from patients.lung_tests.results import store_result
 from patients.people.queries import subject_on
-from spirometry.recording import DecodeError, Recording
+from spirometry import Calibration, CalibrationError, DecodeError, MethodError, Recording, Result, analyze
 
 logger = logging.getLogger(__name__)
-
-
-class StorageUnavailable(Exception):
-    """The recording may well be readable later."""
 
 
 def run_analysis(*, test_id: UUID | str) -> None:
@@ -26,8 +23,9 @@ def run_analysis(*, test_id: UUID | str) -> None:
     if test is None:
         return
     try:
-        result = spirometry.analyze(load_recordings(test), subject_on(test.patient, test.local_day))
-    except DecodeError as error:
+        calibration = calibration_for(test.patient, test)
+        result = analyse(test, load_recordings(test), calibration)
+    except (DecodeError, MethodError, CalibrationError) as error:
         jobs.fail(test, str(error))
     except StorageUnavailable as error:
         logger.warning("Storage is unavailable (%s); test %s will be retried.", error, test.pk)
@@ -40,23 +38,20 @@ def run_analysis(*, test_id: UUID | str) -> None:
     else:
         with transaction.atomic():
             if jobs.still_held(test).select_for_update().exists():
-                store_result(test=test, result=result)
+                store_result(
+                    test=test, result=result, calibration=calibration if result.calibration_kind != "none" else None
+                )
 
 
-def load_recordings(test: LungTest) -> list[Recording]:
-    """Raises DecodeError, naming the file, or StorageUnavailable."""
-    return [_load(stored) for stored in test.recordings.all()]
-
-
-def _load(stored: StoredRecording) -> Recording:
-    label = f"Recording {stored.index + 1}" + (f" (“{stored.original_name}”)" if stored.original_name else "")
-    if stored.deleted_at:
-        raise DecodeError(f"{label} is no longer kept. Use a newer test.")
-    try:
-        content = stored.read()
-    except Exception as error:
-        raise StorageUnavailable(type(error).__name__) from error
-    try:
-        return spirometry.decode(content)
-    except DecodeError as error:
-        raise DecodeError(f"{label}: {error}") from error
+def analyse(test: LungTest, recordings: list[Recording], calibration: StoredCalibration | None) -> Result:
+    """The engine's result under the cohort's method. Nothing is stored."""
+    patient, moved = test.patient, test.capture.get("moved")
+    return analyze(
+        recordings,
+        subject_on(patient, test.local_day),
+        calibration=Calibration.from_dict(calibration.data) if calibration else None,
+        method=patient.method,
+        setup=test.setup,
+        rig=patient.cohort.rig_calibration if patient.cohort else None,
+        moved=moved if isinstance(moved, list) else (),
+    )

@@ -47,6 +47,17 @@ class Captured(models.Model):
     def setup(self) -> CaptureSetup:
         return CaptureSetup(self.device_id, self.route, self.audio_source, self.position)
 
+    @property
+    def setup_fields(self) -> dict[str, str]:
+        """For finding the tests and the calibration of exactly this setup."""
+        names = ("device_id", "device_model", "route", "audio_source", "position")
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def setup_label(self) -> str:
+        device = self.device_model or ("Unnamed phone" if self.device_id else "Unknown phone")
+        return ", ".join(filter(None, [device, self.get_route_display().lower(), self.get_position_display()]))
+
 
 class LungTest(Entry, Captured):
     """One sitting with one instrument. For sound, the row is also the analysis job."""
@@ -175,6 +186,7 @@ class Analysis(models.Model):
     fev1_fvc = models.FloatField(null=True)
     pef_l_s = models.FloatField(null=True)
     fef2575_l_s = models.FloatField(null=True)
+    fvc_reliable = models.BooleanField(default=False)  # Else no blow was heard to its end: FVC means little.
     fev1_grade = models.CharField(max_length=1, blank=True)
     fvc_grade = models.CharField(max_length=1, blank=True)
     problems = models.JSONField(default=list)  # The codes of all blows, for counting faults without loading curves.
@@ -183,6 +195,7 @@ class Analysis(models.Model):
     over_read = models.TextField(blank=True)
     signed_by = models.ForeignKey(User, null=True, blank=True, on_delete=models.PROTECT, related_name="+")
     signed_at = models.DateTimeField(null=True, blank=True)
+    interpretation = models.JSONField(null=True, blank=True)  # As signed; until then it is worked out when asked for.
 
     details = models.JSONField()  # The engine's whole result, curves included. Large: defer it in lists.
 

@@ -16,7 +16,7 @@ def build_analysis(
     """An unsaved row, for `store_result` and for bulk loading."""
     details = result.to_dict()
     low_l, high_l = details["fev1_interval_l"] or (None, None)
-    copied = ("engine_version", "method", "calibration_kind", "rough", "fev1_grade", "fvc_grade")
+    copied = ("engine_version", "method", "calibration_kind", "rough", "fvc_reliable", "fev1_grade", "fvc_grade")
     values = ("fev1_l", "fvc_l", "fev1_fvc", "pef_l_s", "fef2575_l_s")
     return Analysis(
         test=test,

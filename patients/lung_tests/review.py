@@ -6,6 +6,7 @@ from django.utils import timezone
 from patients.accounts.models import User
 from patients.audit import trail
 from patients.common.errors import Refused
+from patients.lung_tests.interpretation import interpretation_of
 from patients.lung_tests.models import Analysis, LungTest
 
 
@@ -15,6 +16,7 @@ def sign_off(*, actor: User, test: LungTest, version: int, over_read: str) -> No
     if test.result is None or test.result.version != version:
         raise Refused("The result has changed since you opened it. Look at the new one, then sign.")
     unsigned = Analysis.objects.filter(pk=test.result.pk, signed_at=None)
-    if not unsigned.update(over_read=over_read, signed_by=actor, signed_at=timezone.now()):
+    signature = {"over_read": over_read, "signed_by": actor, "signed_at": timezone.now()}
+    if not unsigned.update(**signature, interpretation=interpretation_of(test)):
         raise Refused("This result is already signed. Add a note to the patient's record instead.")
     trail.changed(actor, "lungtest.sign_off", patient=test.patient, target=test, version=version)

@@ -27,6 +27,7 @@ class Patient(models.Model):
         AFRICAN_AMERICAN = "african-american", _("African American")
         NORTH_EAST_ASIAN = "north-east-asian", _("North-East Asian")
         SOUTH_EAST_ASIAN = "south-east-asian", _("South-East Asian")
+        MEXICAN_AMERICAN = "mexican-american", _("Mexican American")
         OTHER = "other", _("Other or mixed")
 
     class Diagnosis(models.TextChoices):
