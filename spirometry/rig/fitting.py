@@ -1,0 +1,75 @@
+"""Fitting a rig calibration as Zubaydi et al. 2020 (section 4) and Xu et al. 2013 (section 6.1) describe."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from spirometry.methods import spectra
+from spirometry.methods.spectra import BREATH_BAND, FEATURES, Array
+from spirometry.rig.model import DEFAULT_MOUTHPIECE_MM, RigCalibration, RigError, SpeedCurve, check_speeds
+from spirometry.sources import Sources, decoded
+
+_SETTLING_S = 2.0
+_SHORTEST_S = 3.0
+_TIE = 0.01  # The paper kept the breath band when another correlated about as well.
+_LOWEST_CORRELATION = 0.7
+_MOST_CLIPPED_SHARE = 0.001
+
+
+def fit_rig(
+    recordings: Sources, speeds_m_s: Iterable[float], *, mouthpiece_mm: float = DEFAULT_MOUTHPIECE_MM
+) -> RigCalibration:
+    """From recordings of steady air, each at least 3 s long, and the anemometer's reading for each."""
+    speeds = tuple(map(float, speeds_m_s))
+    check_speeds(speeds)
+    rows, table, warnings = [], [], []
+    for number, recording in enumerate(decoded(recordings), 1):
+        if recording.duration_s < _SHORTEST_S:
+            raise RigError(
+                f"Recording {number} lasts {recording.duration_s:.1f} s. "
+                f"Record at least {_SHORTEST_S:g} s of steady air, since the first {_SETTLING_S:g} s are dropped."
+            )
+        warnings += recording.warnings
+        if np.mean(np.abs(recording.samples) > 0.99) > _MOST_CLIPPED_SHARE:
+            warnings.append(f"Recording {number} is clipped, which flattens the curve.")
+        end_s = recording.duration_s - spectra.SEGMENT_S  # So that the last segment is whole.
+        segments = spectra.segment_spectra(recording, _SETTLING_S, end_s)
+        rows.append([spectra.segment_levels(segments, feature).mean() for feature in FEATURES])
+        table.append(tuple(spectra.mcopd_spectra(recording, _SETTLING_S, end_s).mean(axis=0).tolist()))
+    if len(rows) != len(speeds):
+        raise RigError(f"There are {len(rows)} recordings and {len(speeds)} speeds. Give one speed for each.")
+
+    levels = dict(zip(FEATURES, np.array(rows).T, strict=True))
+    correlations = {feature: _correlation(level, speeds) for feature, level in levels.items()}
+    feature = max(FEATURES, key=lambda name: correlations[name] + _TIE * (name == BREATH_BAND))
+    if correlations[feature] < _LOWEST_CORRELATION:
+        raise RigError(
+            f"The sound hardly follows the air speed (the best correlation is {correlations[feature]:.2f}). "
+            "Check that each file has its own speed, and turn off noise suppression and automatic gain."
+        )
+    curves = _curves(levels[feature], np.array(speeds))
+    return RigCalibration(
+        speeds, tuple(table), correlations, feature, curves, mouthpiece_mm, tuple(dict.fromkeys(warnings))
+    )
+
+
+def _correlation(levels: Array, speeds_m_s: tuple[float, ...]) -> float:
+    return float(np.corrcoef(levels, speeds_m_s)[0, 1]) if np.ptp(levels) > 1e-6 * levels.max() else 0.0
+
+
+def _curves(levels: Array, speeds_m_s: Array) -> tuple[SpeedCurve, ...]:
+    from scipy.optimize import least_squares
+
+    scaled = levels / levels.max()
+    a, b = least_squares(lambda p: p[0] * np.exp(p[1] * scaled) - speeds_m_s, (speeds_m_s.mean(), 0.5)).x
+    fits = {
+        "linear": np.polyfit(levels, speeds_m_s, 1),
+        "quadratic": np.polyfit(levels, speeds_m_s, 2),
+        "exponential": (a, b / levels.max()),
+    }
+    curves = [SpeedCurve(kind, tuple(map(float, coefficients)), 0) for kind, coefficients in fits.items()]
+    return tuple(
+        replace(curve, rmse_m_s=float(np.sqrt(np.mean((curve.speed_m_s(levels) - speeds_m_s) ** 2))))
+        for curve in curves
+    )

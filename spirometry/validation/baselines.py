@@ -1,0 +1,48 @@
+"""Guesses that use no audio. A method is worth using only where it beats them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from statistics import fmean
+
+from spirometry.reference import DEFAULT_EQUATION, OutOfRange, predict
+from spirometry.validation.pairs import INDICES, Measured, Pair
+
+BASELINES = ("predicted value", "last clinic value", "other people's mean")
+
+
+def baselines(pairs: Sequence[Pair], *, equation: str = DEFAULT_EQUATION) -> dict[str, list[Measured | None]]:
+    """For each baseline, a guess for every pair, or None where the baseline does not apply."""
+    people: dict[str, list[Pair]] = defaultdict(list)
+    for pair in pairs:
+        people[pair.subject].append(pair)
+    means = {subject: _mean(visits) for subject, visits in people.items()}
+    others = {subject: [mean for other, mean in means.items() if other != subject] for subject in people}
+    others_mean = {subject: _mean(rest) for subject, rest in others.items() if rest}
+    guesses = (
+        [_predicted(pair, equation) for pair in pairs],
+        [_last_value(pair, people[pair.subject]) for pair in pairs],
+        [others_mean.get(pair.subject) for pair in pairs],
+    )
+    return dict(zip(BASELINES, guesses, strict=True))
+
+
+def _predicted(pair: Pair, equation: str) -> Measured | None:
+    if pair.who is None:
+        return None
+    try:
+        norms = predict(pair.who, equation)
+    except OutOfRange:
+        return None
+    pef_l_s = norms.pef.predicted if norms.pef else None
+    return Measured(norms.fev1.predicted, norms.fvc.predicted, norms.fev1_fvc.predicted, pef_l_s)
+
+
+def _last_value(pair: Pair, visits: list[Pair]) -> Measured | None:
+    last = max((visit for visit in visits if visit.day < pair.day), key=lambda visit: visit.day, default=None)
+    return None if last is None else Measured(last.fev1_l, last.fvc_l, last.fev1_fvc, last.pef_l_s)
+
+
+def _mean(rows: Sequence[Pair | Measured]) -> Measured:
+    columns = ([value for row in rows if (value := getattr(row, index)) is not None] for index in INDICES)
+    fev1_l, fvc_l, ratio, pef_l_s = (fmean(column) if column else None for column in columns)
+    return Measured(fev1_l, fvc_l, ratio, pef_l_s)

@@ -1,0 +1,191 @@
+"""Scoring methods on pairs. No pair is scored by a calibration that it, or a later visit, helped to fit."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+from spirometry.analysis import analyze
+from spirometry.calibration import Calibration, CalibrationError, calibrate, fit_device_profile
+from spirometry.capture import CaptureSetup
+from spirometry.decoding import decode
+from spirometry.methods import DEFAULT_METHOD, METHODS, MethodError, load
+from spirometry.recording import DecodeError, Recording
+from spirometry.reference import DEFAULT_EQUATION
+from spirometry.rig import RigCalibration
+from spirometry.validation.baselines import baselines
+from spirometry.validation.pairs import INDICES, Measured, Pair
+from spirometry.validation.statistics import (
+    Agreement,
+    Detection,
+    Repeatability,
+    agreement,
+    obstruction_detection,
+    repeatability,
+)
+
+PERSONAL, DEVICE = f"{DEFAULT_METHOD}, personal", f"{DEFAULT_METHOD}, device profile"
+_FOLDS = 10
+
+Estimates = dict[str, list[Measured | None]]
+
+
+@dataclass(frozen=True)
+class Score:
+    """One estimator on real or on simulated pairs, from one phone model or (None) from all."""
+
+    estimator: str
+    simulated: bool
+    device_model: str | None
+    pairs: int  # Those to which the estimator applies.
+    without_value: int
+    agreement: dict[str, Agreement]  # By the keys of INDICES.
+    repeatability: Repeatability  # Of FEV1.
+    obstruction: Detection
+
+
+def summarise(
+    estimator: str, pairs: Sequence[Pair], estimates: Sequence[Measured | None], *, device_model: str | None = None
+) -> Score:
+    """The statistics of one estimator, given its estimate for each pair, or None where it does not apply."""
+    rows = [(found, pair) for found, pair in zip(estimates, pairs, strict=True) if found is not None]
+    columns = {
+        index: ([getattr(found, index) for found, _ in rows], [getattr(pair, index) for _, pair in rows])
+        for index in INDICES
+    }
+    return Score(
+        estimator=estimator,
+        simulated=any(pair.simulated for pair in pairs),
+        device_model=device_model,
+        pairs=len(rows),
+        without_value=sum(found.fev1_l is None for found, _ in rows),
+        agreement={index: agreement(*column) for index, column in columns.items()},
+        repeatability=repeatability(found.blow_fev1s_l for found, _ in rows),
+        obstruction=obstruction_detection(*columns["fev1_fvc"]),
+    )
+
+
+def score(
+    pairs: Sequence[Pair],
+    read: Callable[[str], bytes],
+    *,
+    methods: Iterable[str] = METHODS,
+    rig: RigCalibration | None = None,
+    equation: str = DEFAULT_EQUATION,
+) -> tuple[list[Score], list[str]]:
+    """Scores for every estimator that applies to some pair, and notes on what was left out.
+
+    Real and simulated pairs never meet, in a calibration or in a statistic.
+    """
+    scores, notes, methods = [], [], tuple(methods)
+    for simulated in (False, True):
+        group = [pair for pair in pairs if pair.simulated == simulated]
+        estimates, group_notes = estimate_pairs(group, read, methods=methods, rig=rig)
+        estimates |= baselines(group, equation=equation)
+        notes += group_notes
+        models = sorted({pair.device_model for pair in group})
+        for model in (None, *(models if len(models) > 1 else ())):
+            for name, column in estimates.items():
+                kept = [
+                    one if model in (None, pair.device_model) else None for one, pair in zip(column, group, strict=True)
+                ]
+                scores.append(summarise(name, group, kept, device_model=model))
+    return [one for one in scores if one.pairs], list(dict.fromkeys(notes))
+
+
+def estimate_pairs(
+    pairs: Sequence[Pair],
+    read: Callable[[str], bytes],
+    *,
+    methods: Iterable[str] = METHODS,
+    rig: RigCalibration | None = None,
+) -> tuple[Estimates, list[str]]:
+    """Each estimator's estimate for each pair (None where it does not apply), and notes on what was left out."""
+    methods = tuple(methods)
+    for method in set(methods) - {DEFAULT_METHOD}:
+        load(method)
+    run = _Run(pairs, read, methods, rig)
+    people: dict[tuple[bool, str, str, CaptureSetup], list[int]] = defaultdict(list)
+    for index, pair in enumerate(pairs):
+        people[pair.simulated, pair.subject, pair.device_model, pair.setup].append(index)
+    phones: dict[tuple[bool, str, CaptureSetup], list[tuple[list[int], Calibration | None]]] = defaultdict(list)
+    for (simulated, _, model, setup), visits in people.items():
+        phones[simulated, model, replace(setup, device_id="")].append((visits, run.follow(visits)))
+    if DEFAULT_METHOD in methods:
+        for users in phones.values():
+            run.with_other_peoples_profile(users)
+    return run.estimates, list(dict.fromkeys(run.notes))
+
+
+class _Run:
+    def __init__(
+        self, pairs: Sequence[Pair], read: Callable[[str], bytes], methods: tuple[str, ...], rig: RigCalibration | None
+    ) -> None:
+        self.pairs, self.read, self.methods, self.rig = pairs, read, methods, rig
+        names = (PERSONAL, DEVICE, *methods) if DEFAULT_METHOD in methods else methods
+        self.estimates: Estimates = {name: [None] * len(pairs) for name in names}
+        self.notes: list[str] = []
+
+    def follow(self, visits: list[int]) -> Calibration | None:
+        """Score one person's visits on one setup in order, each with a calibration from the days before it."""
+        calibration = None
+        visits = sorted(visits, key=lambda index: self.pairs[index].day)
+        for _, same_day in groupby(visits, key=lambda index: self.pairs[index].day):
+            earlier = calibration
+            for index in same_day:
+                sound = self._sound(index)
+                for method in self.methods:
+                    self._estimate(method, index, sound, method=method)
+                if earlier:
+                    self._estimate(PERSONAL, index, sound, calibration=earlier)
+                if DEFAULT_METHOD in self.methods:
+                    calibration = self._refined(calibration, self.pairs[index], sound)
+        return calibration
+
+    def with_other_peoples_profile(self, users: list[tuple[list[int], Calibration | None]]) -> None:
+        """Leave one person out, or with many people a tenth of them."""
+        by_subject = {self.pairs[visits[0]].subject: calibration for visits, calibration in users if calibration}
+        subjects = sorted({self.pairs[visits[0]].subject for visits, _ in users})
+        for fold in range(min(_FOLDS, len(subjects))):
+            left_out = set(subjects[fold::_FOLDS])
+            with suppress(CalibrationError):  # Too few other people, or they disagree too much.
+                profile = fit_device_profile([own for subject, own in by_subject.items() if subject not in left_out])
+                for index in (one for visits, _ in users for one in visits if self.pairs[one].subject in left_out):
+                    self._estimate(DEVICE, index, self._sound(index), calibration=profile)
+
+    def _sound(self, index: int) -> list[Recording]:
+        recordings = []
+        for name in self.pairs[index].recordings:
+            try:
+                recordings.append(decode(self.read(name)))
+            except DecodeError as error:
+                self.notes.append(f"{name} was left out. {error}")
+        return recordings
+
+    def _estimate(
+        self,
+        name: str,
+        index: int,
+        sound: list[Recording],
+        *,
+        method: str = DEFAULT_METHOD,
+        calibration: Calibration | None = None,
+    ) -> None:
+        try:
+            result = analyze(sound, self.pairs[index].who, method=method, calibration=calibration, rig=self.rig)
+        except MethodError as error:
+            self.notes.append(str(error))
+        else:
+            self.estimates[name][index] = Measured.from_result(result)
+
+    def _refined(self, previous: Calibration | None, pair: Pair, sound: list[Recording]) -> Calibration | None:
+        if pair.fvc_l is None:
+            return previous
+        try:
+            return calibrate(
+                sound, fev1_l=pair.fev1_l, fvc_l=pair.fvc_l, pef_l_s=pair.pef_l_s, setup=pair.setup, previous=previous
+            )
+        except CalibrationError as error:
+            self.notes.append(f"Day {pair.day} of {pair.subject} was scored, but not used for calibrating. {error}")
+            return previous
