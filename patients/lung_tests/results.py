@@ -2,12 +2,16 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 
 from django.db import transaction
+from django.db.models import OuterRef, Subquery
 
 from patients.lung_tests.models import Analysis, LungTest, Source, Status, StoredCalibration
 from patients.people.entries import note_new_data
 from spirometry.result import Result
+
+BATCH_SIZE = 500
 
 
 def build_analysis(
@@ -40,6 +44,27 @@ def store_result(*, test: LungTest, result: Result, calibration: StoredCalibrati
     test.save(update_fields=["result", "status", "due_at", "failure"])
     note_new_data(test.patient)
     return analysis
+
+
+@transaction.atomic
+def add_finished_tests(
+    finished: Sequence[tuple[LungTest, Result]], *, calibration: StoredCalibration | None = None
+) -> None:
+    """Save many new tests with their results in a few queries. Consent and the audit row are the caller's to see to."""
+    tests = [test for test, _ in finished]
+    for test in tests:
+        test.status = Status.DONE
+    LungTest.objects.bulk_create(tests, batch_size=BATCH_SIZE)
+    analyses = [build_analysis(test, result, calibration=calibration) for test, result in finished]
+    Analysis.objects.bulk_create(analyses, batch_size=BATCH_SIZE)
+    for test, analysis in zip(tests, analyses, strict=True):
+        test.result = analysis
+    own_analysis = Analysis.objects.filter(test=OuterRef("pk")).values("pk")
+    for start in range(0, len(tests), BATCH_SIZE):
+        ids = [test.pk for test in tests[start : start + BATCH_SIZE]]
+        LungTest.objects.filter(pk__in=ids).update(result=Subquery(own_analysis))
+    for patient in {test.patient for test in tests}:
+        note_new_data(patient)
 
 
 def _series(test: LungTest, result: Result, calibration: StoredCalibration | None) -> str:

@@ -1,6 +1,5 @@
 """The demo's accounts, cohorts and patients."""
 
-import secrets
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
@@ -11,9 +10,7 @@ from patients.people.actions import add_patient, give_consent
 from patients.people.models import Patient
 from portal.demo.stories import OTHER_PATIENT, PATIENT, STORIES, Story
 
-CONSENT_TEXT = (
-    "This is a simulated study. Your tests and answers are stored and shown to your care team."
-)
+CONSENT_TEXT = "This is a simulated study. Your tests and answers are stored and shown to your care team."
 
 
 @dataclass(frozen=True)
@@ -34,24 +31,12 @@ class Cast:
     clinician: User
     cohort: Cohort
     people: list[Person]
-    passwords: dict[str, str]  # By login, for the accounts that the demo hands out.
 
 
 def create_cast() -> Cast:
-    passwords: dict[str, str] = {}
-
-    def account(login: str, role: str, name: str, *, handed_out: bool) -> User:
-        password = secrets.token_urlsafe(9) if handed_out else None
-        user = create_user(actor=None, login=f"{login}@demo.example", role=role, name=name, password=password)
-        user.is_demo = True
-        user.save(update_fields=["is_demo"])
-        if password:
-            passwords[login] = password
-        return user
-
-    admin = account("admin", Role.STUDY_ADMIN, "Demo admin", handed_out=True)
-    clinician = account("clinician", Role.PULMONOLOGIST, "Dr Demo", handed_out=True)
-    other_clinician = account("other_clinician", Role.PULMONOLOGIST, "Dr Elsewhere", handed_out=False)
+    admin = _account("admin", Role.STUDY_ADMIN, "Demo admin")
+    clinician = _account("clinician", Role.PULMONOLOGIST, "Dr Demo")
+    other_clinician = _account("other_clinician", Role.PULMONOLOGIST, "Dr Elsewhere")
     cohort = _cohort("Winter monitoring study", clinician)
     CohortAdmin.objects.create(cohort=cohort, user=admin, may_export_identified=True)
     other_cohort = _cohort("Another clinic's study", other_clinician)
@@ -59,10 +44,21 @@ def create_cast() -> Cast:
     people = []
     for number, story in enumerate(STORIES, 1):
         login = {PATIENT: "patient", OTHER_PATIENT: "other_patient"}.get(story)
-        user = account(login or f"patient{number}", Role.PATIENT, story.name, handed_out=bool(login))
+        user = _account(login or f"patient{number}", Role.PATIENT, story.name)
         home, doctor = (other_cohort, other_clinician) if story is OTHER_PATIENT else (cohort, clinician)
         people.append(Person(story, _patient(story, number, user, home, doctor), doctor))
-    return Cast(admin, clinician, cohort, people, passwords)
+    return Cast(admin, clinician, cohort, people)
+
+
+def login_of(key: str) -> str:
+    return f"{key}@demo.example"
+
+
+def _account(key: str, role: str, name: str) -> User:
+    user = create_user(actor=None, login=login_of(key), role=role, name=name, password=None)
+    user.is_demo = True
+    user.save(update_fields=["is_demo"])
+    return user
 
 
 def _cohort(title: str, clinician: User) -> Cohort:

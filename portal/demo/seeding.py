@@ -1,9 +1,12 @@
 """Filling an empty data folder, and the file that says how to get in."""
 
 import json
+import secrets
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.hashers import make_password
 from django.core.management import CommandError
 from django.db import transaction
 
@@ -12,10 +15,11 @@ from patients.accounts.models import User
 from patients.people.models import Patient
 from portal.data_folder import write_private
 from portal.demo import alerts, care, check_ins, exercises, lung_tests
-from portal.demo.cast import create_cast
+from portal.demo.cast import create_cast, login_of
 from portal.demo.devices import pairing_code
 
 ACCESS_FILE = "demo-access.json"
+HANDED_OUT = ("clinician", "admin", "patient", "other_patient")
 
 
 def prepare_demo() -> dict[str, Any]:
@@ -39,12 +43,18 @@ def prepare_demo() -> dict[str, Any]:
 
 
 def _seed() -> dict[str, Any]:
-    cast = create_cast()
-    for part in (lung_tests, check_ins, exercises, care, alerts):
-        part.seed(cast)
+    passwords = {key: secrets.token_urlsafe(9) for key in HANDED_OUT}
+    # Hashing is slow by design, and can run beside the seeding.
+    with ThreadPoolExecutor(1) as pool:
+        hashes = pool.map(make_password, passwords.values())
+        cast = create_cast()
+        for part in (lung_tests, check_ins, exercises, care, alerts):
+            part.seed(cast)
     access = {}
-    for key in ("clinician", "admin", "patient", "other_patient"):
-        user = User.objects.get(username=f"{key}@demo.example")
+    for (key, password), hashed in zip(passwords.items(), hashes, strict=True):
+        user = User.objects.get(username=login_of(key))
+        user.password = hashed
+        user.save(update_fields=["password"])
         token = issue_token(actor=None, user=user, label="Demo")[1]
-        access[key] = {"login": user.username, "password": cast.passwords[key], "token": token}
+        access[key] = {"login": user.username, "password": password, "token": token}
     return access

@@ -46,13 +46,17 @@ class Story:
         return [day for day in days if random.random() < self.adherence or day <= 5 or day == days[0]]
 
 
-METER, SPIROMETER = Source.PEAK_FLOW_METER, Source.HOME_SPIROMETER
+PHONE, METER, SPIROMETER = Source.MICROPHONE, Source.PEAK_FLOW_METER, Source.HOME_SPIROMETER
 
-PATIENT = Story("Margaret Holt", "female", 71, 161, "copd", 1.32, 2.45, flares=((52, 0.26),), usual_spo2_percent=94)
-OTHER_PATIENT = Story("Victor Lindqvist", "male", 66, 181, "copd", 2.2, 3.9, enrolled_days_ago=30, calibrated=False)
+PATIENT = Story(
+    "Margaret Holt", "female", 71, 161, "copd", 1.32, 2.45, PHONE, 90, flares=((52, 0.26),), usual_spo2_percent=94
+)
+OTHER_PATIENT = Story("Victor Lindqvist", "male", 66, 181, "copd", 2.2, 3.9, PHONE, 10, calibrated=False)
 STORIES = [
     PATIENT,
-    Story("Łukasz Wójcik", "male", 68, 176, "copd", 1.55, 3.3, flares=((5, 0.3),), time_zone="Europe/Warsaw"),
+    Story(
+        "Łukasz Wójcik", "male", 68, 176, "copd", 1.55, 3.3, PHONE, 60, flares=((5, 0.3),), time_zone="Europe/Warsaw"
+    ),
     Story("Dennis Okafor", "male", 74, 170, "copd", 0.85, 2.5, SPIROMETER, flares=((4, 0.34),), usual_spo2_percent=92),
     Story("Nguyễn Thị Lan", "female", 34, 157, "asthma", 2.3, 3.1, METER, flares=((6, 0.28),), daily_spread=0.04),
     Story("Harold Brennan", "male", 77, 168, "copd", 1.5, 3.1, SPIROMETER, 270, decline_per_year=0.11, adherence=0.5),
@@ -65,13 +69,14 @@ STORIES = [
         "asthma",
         2.9,
         3.7,
-        enrolled_days_ago=70,
+        PHONE,
+        30,
         daily_spread=0.035,
         calibrated=False,
     ),
-    Story("Rosa Marín", "female", 59, 163, "copd", 1.75, 2.9, enrolled_days_ago=4, calibrated=False),
+    Story("Rosa Marín", "female", 59, 163, "copd", 1.75, 2.9, PHONE, 4, calibrated=False),
     Story("Samir Haddad", "male", 45, 174, "asthma", 3.1, 4.3, METER, flares=((70, 0.25),), usual_spo2_percent=97),
     Story("Edith Crane", "female", 80, 155, "copd", 0.95, 1.9, SPIROMETER, adherence=0.65, usual_spo2_percent=94),
-    Story("Tomás Ferreira", "male", 57, 173, "copd", 2.5, 4.0, enrolled_days_ago=60, usual_spo2_percent=96),
+    Story("Tomás Ferreira", "male", 57, 173, "copd", 2.5, 4.0, PHONE, 28, usual_spo2_percent=96),
     OTHER_PATIENT,
 ]
