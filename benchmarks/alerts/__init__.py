@@ -1,0 +1,1 @@
+"""False alerts and caught falls, on real home peak flows and on simulated microphone series."""
