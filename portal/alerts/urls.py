@@ -1,4 +1,13 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from portal.alerts import thresholds, views
 
 app_name = "alerts"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("<uuid:alert_id>/", views.detail, name="alert"),
+    path("<uuid:alert_id>/acknowledge/", views.acknowledge, name="acknowledge"),
+    path("<uuid:alert_id>/snooze/", views.snooze, name="snooze"),
+    path("<uuid:alert_id>/resolve/", views.resolve, name="resolve"),
+    path("patients/<uuid:patient_id>/thresholds/", thresholds.for_patient, name="patient_thresholds"),
+    path("cohorts/<uuid:cohort_id>/thresholds/", thresholds.for_cohort, name="cohort_thresholds"),
+]

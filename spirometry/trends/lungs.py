@@ -70,6 +70,9 @@ class LungWatch(Watch):
         super().stand_down(ending)
         self._evidence, self._falls, self._inherited_fall = 0.0, [], 0.0
 
+    def best(self) -> float | None:
+        return math.exp(self.well.best()) if len(self.well) else None
+
     def _scaled(self, value: float) -> float:
         return math.log(value)
 
@@ -100,7 +103,7 @@ class LungWatch(Watch):
         after_gap = self.last_day is not None and (today.day - self.last_day).days > 1
         excess = (fall - allowance) / max(baseline.noise * self.well.doubt(), LEAST_EVIDENCE_UNIT)
         share = excess * (WEIGHT_AFTER_GAP if after_gap else 1) / self.thresholds.evidence_needed
-        self._evidence = max(0.0, self._evidence + min(share, MOST_FROM_ONE_DAY))
+        self._evidence = max(0.0, self._evidence + min(share, 1.0 if today.repeated else MOST_FROM_ONE_DAY))
         self.since = (self.since or today.day) if self._evidence else None
         if self._in_shallow_run(baseline):
             self.since = self._falls[0][0]
@@ -114,9 +117,7 @@ class LungWatch(Watch):
         return len(low) == RUN_READINGS and low[-1] and sum(low) >= RUN_READINGS - 1
 
     def _check_danger(self, today: DayValue) -> None:
-        if len(self.well) < BRIDGED_LEARNING_DAYS:
-            return
-        best = math.exp(self.well.best())
+        best = self.best()
         if self.signal == "fev1":
             danger = check_danger(fev1_l=today.value, best_fev1_l=best, thresholds=self.thresholds)
         else:

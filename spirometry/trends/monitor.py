@@ -62,15 +62,16 @@ class _Monitor:
     def advance(self, day: date, values: list[DayValue]) -> None:
         self._drop_silent(day)
         watches = [self._watch_for(value) for value in values]
+        bests = [watch.best() for watch in watches]
         baselines = [watch.see(value) for watch, value in zip(watches, values, strict=True)]
         self._retire_replaced(watches)
         self._confirm_by_agreement(day)
         self._update_episode(day, watches)
         unwell = bool(self._speaking)
-        for watch, value, baseline in zip(watches, values, baselines, strict=True):
-            watch.learn(value, unwell=unwell)
+        for watch, value, baseline, best in zip(watches, values, baselines, bests, strict=True):
             doubtful = watch.suspect and not watch.alarm and not watch.danger
-            self.points.append(Point(day, value.kind, value.series, value.value, baseline, doubtful, unwell))
+            self.points.append(Point(day, value.kind, value.series, value.value, baseline, doubtful, unwell, best))
+            watch.learn(value, unwell=unwell)
 
     def _watch_for(self, value: DayValue) -> Watch:
         key = (value.kind, value.series)

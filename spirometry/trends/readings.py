@@ -34,7 +34,8 @@ class Reading:
     `kind` is "fev1" (L), "pef" (L/s), "spo2" (%), "reliever" (puffs that day), or a symptom from `SYMPTOMS` or
     "severe_breathlessness" (1 when present or worse than usual, 0 when not). `series` names what measured FEV1 or PEF:
     values are only ever compared within one series. A value that is NaN, infinite or impossibly low counts as missing,
-    and so does a reading that is not `usable` or is `excluded`.
+    and so does a reading that is not `usable` or is `excluded`. `repeated` marks a test done again to check a low
+    one: if the day's best is still low, it needs no second day.
     """
 
     day: date
@@ -45,6 +46,7 @@ class Reading:
     usable: bool = True
     excluded: bool = False
     post_bronchodilator: bool = False
+    repeated: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.day, date):
@@ -67,8 +69,8 @@ class Reading:
 def diary_readings(day: date, answers: Mapping[str, int]) -> list[Reading]:
     """The readings in one day's answers to the built-in diary."""
     values = {key: answers[key] > 0 for key in SYMPTOMS if key in answers}
-    if answers.get("breathlessness", 0) >= 3:
-        values[SEVERE_BREATHLESSNESS] = True
+    if "breathlessness" in answers:
+        values[SEVERE_BREATHLESSNESS] = answers["breathlessness"] >= 3
     if answers.get("sputum_colour", 0) >= 2:
         values |= {BLOOD: True, "sputum_colour": False}
     readings = [Reading(day, kind, present) for kind, present in values.items()]
@@ -87,6 +89,7 @@ class DayValue:
     value: float
     worst: float | None = None
     post_bronchodilator: bool = False
+    repeated: bool = False
     symptoms: frozenset[str] = frozenset()
 
 
@@ -117,4 +120,5 @@ def _reduce(day: date, kind: str, series: str, readings: list[Reading]) -> DayVa
         return DayValue(day, kind, series, max(values))
     # Poor effort only ever lowers a blow, so the day's best is the one to believe.
     before = [reading.value for reading in readings if not reading.post_bronchodilator]
-    return DayValue(day, kind, series, max(before or values), post_bronchodilator=not before)
+    repeated = any(reading.repeated for reading in readings)
+    return DayValue(day, kind, series, max(before or values), post_bronchodilator=not before, repeated=repeated)

@@ -20,7 +20,8 @@ RECOVERY_DAYS = 3
 class Point:
     """One day of one series, for charts. `baseline` is None while it is being learnt.
 
-    `doubtful` marks a value that is out of line but not yet confirmed: worth repeating.
+    `doubtful` marks a value that is out of line but not yet confirmed: worth repeating. `best` is the personal best
+    of FEV1 or PEF before that day; it is known sooner than the baseline.
     """
 
     day: date
@@ -30,6 +31,7 @@ class Point:
     baseline: Baseline | None
     doubtful: bool = False
     in_episode: bool = False
+    best: float | None = None
 
     @property
     def learning(self) -> bool:
@@ -84,6 +86,9 @@ class Watch(ABC):
 
     def baseline(self) -> Baseline | None:
         return None if self.learning else self._baseline()
+
+    def best(self) -> float | None:
+        return None
 
     def finding(self) -> Finding | None:
         return self.danger or (self._describe(self.since) if self.alarm and self.since else None)

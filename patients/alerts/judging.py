@@ -1,0 +1,86 @@
+"""Judging a patient's recent readings, and finding who is due."""
+
+from datetime import date, datetime, time, timedelta
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import F, Q
+from django.utils import timezone
+
+from patients.alerts import deterioration, history, silence, states
+from patients.alerts.dangers import dangerous_values
+from patients.alerts.guidance import advice_codes
+from patients.alerts.limits import policy_for
+from patients.alerts.models import Alert, Standing
+from patients.alerts.notices import notify
+from patients.alerts.spells import spells_in
+from patients.alerts.standing import summarise
+from patients.lung_tests.models import LungTest
+from patients.people.models import Patient
+from spirometry.trends import follow
+
+# The daily look is spread over the small hours, so that it does not fill the queue at midnight.
+DAILY_SPREAD_MINUTES = 240
+SWEEP_BATCH = 500
+SWEEP_RETRY = timedelta(minutes=10)
+
+
+def judge(*, patient_id: UUID | str, as_of: date | None = None) -> Standing | None:
+    """Bring a patient's alerts and standing up to date; one query if they already are. Safe from any number of workers.
+
+    `as_of` judges a past day from the readings up to it, for building a history in order.
+    """
+    patient = Patient.objects.select_related("standing", "cohort").filter(pk=patient_id).first()
+    if patient is None:
+        return None
+    today = as_of or patient.today()
+    if _is_current(known := getattr(patient, "standing", None), patient, today):
+        return known
+
+    # The slow part runs outside the lock. The revision was read first, so a change that slips in is judged again.
+    policy = policy_for(patient)
+    waiting = list(LungTest.objects.filter(patient=patient, due_at__isnull=False).values_list("result", flat=True))
+    observations = history.observations(patient, today, as_of or date.max)
+    trend = follow((reading for entry in observations for reading in entry.readings), policy)
+    dangers = dangerous_values(observations, trend, policy)
+    spells = spells_in(observations, trend, dangers)
+    figures = summarise(patient, observations, trend, today)
+    figures["advice"] = advice_codes(observations, trend, dangers, today)
+    figures |= {"judged_revision": patient.data_revision, "judged_on": today, "due_at": _next_look(patient, today)}
+
+    with transaction.atomic():
+        if not Patient.objects.filter(pk=patient.pk).exists():
+            return None  # Erased meanwhile.
+        standing = states.lock(patient)
+        if standing.judged_revision > patient.data_revision or _is_current(standing, patient, today):
+            return standing
+        news_from = today - timedelta(days=deterioration.NEWS_DAYS)
+        deterioration.reconcile(patient, spells, news_from, settled=not any(waiting))
+        unwell = any(spell.ended_on is None for spell in spells)
+        silence.reconcile(patient, figures["last_test_on"], today, limit=policy.missed_days, unwell=unwell)
+        for alert in patient.alerts.filter(state=Alert.State.OPEN):
+            notify(alert)  # Reaches anyone who has joined the care team since.
+        for name, value in figures.items():
+            setattr(standing, name, value)
+        states.rank(standing)
+    return standing
+
+
+def take_patients_due() -> list[UUID]:
+    """Those with readings that were never judged, as when the queue was down, and those due their daily look."""
+    now = timezone.now()
+    behind = Q(standing=None) | Q(data_revision__gt=F("standing__judged_revision"))
+    # In random order, so that nobody stays stuck behind a full batch.
+    ids = list(Patient.objects.filter(behind).order_by("?").values_list("pk", flat=True)[:SWEEP_BATCH])
+    daily = list(Standing.objects.filter(due_at__lte=now).order_by("due_at").values_list("pk", flat=True)[:SWEEP_BATCH])
+    Standing.objects.filter(pk__in=daily, due_at__lte=now).update(due_at=now + SWEEP_RETRY)
+    return list(dict.fromkeys(ids + daily))
+
+
+def _is_current(standing: Standing | None, patient: Patient, today: date) -> bool:
+    return standing is not None and (standing.judged_revision, standing.judged_on) == (patient.data_revision, today)
+
+
+def _next_look(patient: Patient, today: date) -> datetime:
+    midnight = datetime.combine(today + timedelta(days=1), time(), patient.zone)
+    return midnight + timedelta(minutes=patient.pk.int % DAILY_SPREAD_MINUTES)

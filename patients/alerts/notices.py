@@ -1,0 +1,35 @@
+"""Telling the care team. A message names neither the patient nor what was found."""
+
+from patients.alerts.models import Alert, Level
+from patients.mail.actions import queue_mail
+
+SIGN_IN = "Sign in to see it:"
+
+
+def notify(alert: Alert) -> None:
+    """Safe to repeat: each person is written to once for each notice and each escalation."""
+    if alert.escalations:
+        subject, text = "Escalated: an urgent alert is still waiting", "Nobody has acknowledged an urgent alert."
+    elif alert.level == Level.URGENT:
+        subject, text = "Urgent: a patient needs attention now", "There is an urgent alert for one of your patients."
+    else:
+        subject, text = "A patient needs review", "There is an alert for one of your patients."
+    key = f"alert:{alert.pk}:{alert.notice}:{alert.escalations}"
+    team = list(alert.patient.care_team.filter(is_active=True))
+    for member in team:
+        queue_mail(
+            key=f"{key}:{member.pk}",
+            recipient=member,
+            subject=f"Breathline. {subject}",
+            text=f"{text} {SIGN_IN}",
+            path=f"/alerts/{alert.pk}/",
+        )
+    if not team and (cohort := alert.patient.cohort):
+        for admin in cohort.admins.all():
+            queue_mail(
+                key=f"{key}:{admin.pk}",
+                recipient=admin,
+                subject="Breathline. A participant has no care team",
+                text="An alert has nobody to go to. Give every participant in your cohorts a pulmonologist:",
+                path="/",
+            )

@@ -1,0 +1,93 @@
+"""The stretches of ill health that the readings show now, each of which should have exactly one alert."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from patients.alerts.dangers import DangerousValue
+from patients.alerts.history import Observation
+from patients.alerts.models import Alert, Level
+from spirometry.trends import Episode, Trend
+
+# Dangerous values this close to a spell belong to it, even if a good blow came between.
+DANGER_REACH = timedelta(days=2)
+
+
+@dataclass(frozen=True)
+class Spell:
+    began_on: date
+    raised_on: date
+    last_day: date
+    ended_on: date | None
+    ending: str
+    level: int
+    reason: str
+    latest: str
+    signals: tuple[str, ...]
+    dangers: tuple[DangerousValue, ...] = ()
+
+    def overlaps(self, alert: Alert) -> bool:
+        first, last = min(alert.began_on, alert.raised_on), max(alert.last_day, alert.raised_on)
+        return self.began_on <= last and first <= self.last_day
+
+    def joined(self, other: "Spell") -> "Spell":
+        worst = max(self, other, key=lambda spell: spell.level)
+        last = max(self, other, key=lambda spell: (spell.ended_on or date.max, spell.last_day))
+        dangers = tuple(sorted(self.dangers + other.dangers, key=lambda danger: danger.taken_at))
+        return Spell(
+            began_on=min(self.began_on, other.began_on),
+            raised_on=min(self.raised_on, other.raised_on),
+            last_day=max(self.last_day, other.last_day),
+            ended_on=last.ended_on,
+            ending=last.ending,
+            level=worst.level,
+            reason=worst.reason,
+            latest=last.latest,
+            signals=tuple(dict.fromkeys(self.signals + other.signals)),
+            dangers=dangers,
+        )
+
+
+def spells_in(observations: list[Observation], trend: Trend, dangers: list[DangerousValue]) -> list[Spell]:
+    live_days = {entry.day for entry in observations if not entry.imported}
+    spells = [spell for episode in trend.episodes if (spell := _from_episode(episode, live_days))]
+    for danger in dangers:
+        near = [i for i, s in enumerate(spells) if s.began_on - DANGER_REACH <= danger.day <= s.last_day + DANGER_REACH]
+        if near:
+            within = next((i for i in near if spells[i].began_on <= danger.day <= spells[i].last_day), near[-1])
+            spells[within] = spells[within].joined(_from_danger(danger))
+        else:
+            spells.append(_from_danger(danger))
+    return sorted(spells, key=lambda spell: spell.began_on)
+
+
+def _from_episode(episode: Episode, live_days: set[date]) -> Spell | None:
+    steps = [step for step in episode.steps if step.day in live_days]
+    if not steps:
+        return None
+    worst = max(steps, key=lambda step: step.severity)
+    return Spell(
+        began_on=episode.began_on,
+        raised_on=steps[0].day,
+        last_day=episode.steps[-1].day,
+        ended_on=episode.ended_on,
+        ending=episode.ending or "",
+        level=int(worst.severity),
+        reason=worst.reason,
+        latest=steps[-1].reason,
+        signals=episode.signals,
+    )
+
+
+def _from_danger(danger: DangerousValue) -> Spell:
+    return Spell(
+        began_on=danger.day,
+        raised_on=danger.day,
+        last_day=danger.day,
+        ended_on=danger.passed_on,
+        ending=Alert.Ending.RECOVERED if danger.passed_on else "",
+        level=Level.URGENT,
+        reason=danger.reason,
+        latest=danger.reason,
+        signals=(danger.signal,),
+        dangers=(danger,),
+    )

@@ -1,0 +1,73 @@
+"""Every move of an alert between states. Callers hold the patient's lock, and call `rank` when they are done."""
+
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
+from patients.accounts.models import User
+from patients.alerts.limits import policy_for
+from patients.alerts.models import Alert, AlertEvent, Level, Priority, Standing
+from patients.alerts.notices import notify
+from patients.audit import trail
+from patients.people.models import Patient
+
+MOST_ESCALATIONS = 5
+
+
+def lock(patient: Patient) -> Standing:
+    """Call inside a transaction. Until it ends, nobody else changes this patient's alerts."""
+    return Standing.objects.select_for_update().get_or_create(patient=patient)[0]
+
+
+def rank(standing: Standing) -> None:
+    """Put the patient's most pressing alert on their row, and save it."""
+    unresolved = list(Alert.objects.filter(patient=standing.pk).exclude(state=Alert.State.RESOLVED))
+    top = min(unresolved, key=lambda alert: (-alert.priority, -alert.level, alert.opened_at), default=None)
+    standing.alert, standing.unresolved_alerts = top, len(unresolved)
+    standing.priority, standing.waiting_since = (top.priority, top.opened_at) if top else (Priority.NONE, None)
+    standing.save()
+
+
+def call_attention(alert: Alert, what: str, detail: str = "") -> None:
+    """Open a new alert, or open it again from any state."""
+    now = timezone.now()
+    waiting_urgently = alert.state == Alert.State.OPEN and alert.due_at
+    alert.notice += 0 if alert._state.adding else 1
+    if not waiting_urgently:  # More bad news must not put off an escalation that is already counting down.
+        alert.opened_at, alert.escalations = now, 0
+        alert.due_at = now + _patience(alert) if alert.level == Level.URGENT else None
+    alert.state, alert.outcome, alert.note, alert.handled_by, alert.handled_at = Alert.State.OPEN, "", "", None, None
+    record(alert, None, "open", what, detail)
+    notify(alert)
+
+
+def escalate(alert: Alert) -> None:
+    alert.escalations += 1
+    again = alert.escalations < MOST_ESCALATIONS
+    alert.due_at = timezone.now() + _patience(alert) * 2**alert.escalations if again else None
+    record(alert, None, "escalate", "Escalated: nobody had acknowledged it")
+    notify(alert)
+
+
+def hold(alert: Alert, actor: User, note: str, *, until: datetime | None = None) -> None:
+    """Acknowledge, or with `until` snooze."""
+    alert.state = Alert.State.SNOOZED if until else Alert.State.ACKNOWLEDGED
+    alert.due_at, alert.handled_by, alert.handled_at = until, actor, timezone.now()
+    record(alert, actor, "snooze" if until else "acknowledge", alert.get_state_display(), note)
+
+
+def close(alert: Alert, actor: User | None, outcome: str, note: str = "") -> None:
+    alert.state, alert.outcome, alert.note, alert.due_at = Alert.State.RESOLVED, outcome, note, None
+    if actor:
+        alert.handled_by, alert.handled_at = actor, timezone.now()
+    record(alert, actor, "resolve", f"Resolved: {alert.get_outcome_display().lower()}", note)
+
+
+def record(alert: Alert, actor: User | None, action: str, what: str, detail: str = "") -> None:
+    alert.save()
+    AlertEvent.objects.create(alert=alert, actor=actor, what=what, detail=detail)
+    trail.changed(actor, f"alert.{action}", patient=alert.patient, target=alert)
+
+
+def _patience(alert: Alert) -> timedelta:
+    return timedelta(minutes=policy_for(alert.patient).escalate_after_minutes)
