@@ -1,7 +1,6 @@
 """Decoded sound, and the errors of getting it."""
 
-import io
-import wave
+import struct
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,8 @@ from numpy.typing import NDArray
 
 MAX_FILE_BYTES = 50 * 1024 * 1024
 MAX_DURATION_S = 120
+# As a WAV file's comment, this comes back from decoding as a warning, and so reaches every report.
+SIMULATED_NOTE = "This sound is simulated: nobody blew it."
 
 
 class DecodeError(ValueError):
@@ -31,11 +32,16 @@ class Recording:
     def duration_s(self) -> float:
         return len(self.samples) / self.sample_rate_hz
 
-    def to_wav(self) -> bytes:
+    def to_wav(self, *, comment: str = "") -> bytes:
         """The sound as a 16-bit mono WAV file. Samples past full scale are clipped."""
-        steps = np.clip(np.rint(np.nan_to_num(self.samples) * 32768.0), -32768, 32767)
-        file = io.BytesIO()
-        with wave.open(file, "wb") as wav:
-            wav.setparams((1, 2, int(self.sample_rate_hz), len(steps), "NONE", ""))
-            wav.writeframes(steps.astype(np.int16).tobytes())
-        return file.getvalue()
+        steps = np.clip(np.rint(np.nan_to_num(self.samples) * 32768.0), -32768, 32767).astype("<i2")
+        rate_hz = int(self.sample_rate_hz)
+        body = _chunk(b"fmt ", struct.pack("<HHIIHH", 1, 1, rate_hz, 2 * rate_hz, 2, 16))
+        body += _chunk(b"data", steps.tobytes())
+        if comment:
+            body += _chunk(b"LIST", b"INFO" + _chunk(b"ICMT", comment.encode() + b"\0"))
+        return _chunk(b"RIFF", b"WAVE" + body)
+
+
+def _chunk(name: bytes, content: bytes) -> bytes:
+    return name + struct.pack("<I", len(content)) + content + b"\0" * (len(content) % 2)

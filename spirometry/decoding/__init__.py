@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from spirometry.decoding import compressed, lossless
 from spirometry.decoding.track import Track
-from spirometry.recording import MAX_FILE_BYTES, DecodeError, LimitError, Recording
+from spirometry.recording import MAX_FILE_BYTES, SIMULATED_NOTE, DecodeError, LimitError, Recording
 
 __all__ = ["decode"]
 
@@ -25,6 +25,8 @@ def decode(source: str | os.PathLike[str] | bytes | bytearray | memoryview) -> R
         raise DecodeError("The file is empty. Record again, and let the recorder finish saving.")
     content = bytes(content)
     track = lossless.read(content) or compressed.read(content)
+    if content.rstrip(b"\0").endswith(SIMULATED_NOTE.encode()):
+        track.warnings.append(SIMULATED_NOTE)
     samples = _channel_with_the_blow(_valid_samples(track), track.sample_rate_hz)
     return Recording(samples, track.sample_rate_hz, tuple(dict.fromkeys(track.warnings)))
 

@@ -1,0 +1,3 @@
+from spirometry.cli import main
+
+raise SystemExit(main())
