@@ -16,7 +16,7 @@ View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
 ANYONE = "anyone"
 # These check for themselves; the API does so through `HasRole`, which also denies by default.
-SELF_GUARDING = ("allauth.", "django.contrib.admin.", "portal.api.")
+SELF_GUARDING = ("allauth.", "django.contrib.admin.", "portal.operations.admin", "portal.api.")
 
 
 class Request(HttpRequest):
@@ -41,6 +41,7 @@ signed_in = for_roles(*Role.values)
 for_patients = for_roles(Role.PATIENT)
 for_pulmonologists = for_roles(Role.PULMONOLOGIST)
 for_study_admins = for_roles(Role.STUDY_ADMIN)
+for_staff = for_roles(Role.PULMONOLOGIST, Role.STUDY_ADMIN)
 
 
 class DenyByDefault(MiddlewareMixin):

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+from allauth.mfa.models import Authenticator
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -27,6 +28,30 @@ def create_user(*, actor: User | None, login: str, role: str, name: str, passwor
         raise Refused(_("That login is already in use. Sign in with it, or choose another."), field="login") from None
     trail.changed(actor, "user.create", target=user, role=role)
     return user
+
+
+@transaction.atomic
+def make_operator(*, actor: User | None, user: User) -> None:
+    user.is_staff = True
+    user.save(update_fields=["is_staff"])
+    trail.changed(actor, "user.make_operator", target=user)
+
+
+@transaction.atomic
+def set_active(*, actor: User | None, user: User, active: bool) -> None:
+    """A blocked account's sessions and tokens stop working at once."""
+    if user == actor:
+        raise Refused("You cannot block your own account. Ask another operator.")
+    user.is_active = active
+    user.save(update_fields=["is_active"])
+    trail.changed(actor, "user.unblock" if active else "user.block", target=user)
+
+
+@transaction.atomic
+def reset_second_factor(*, actor: User | None, user: User) -> None:
+    """For a lost phone: the password alone then leads to setting up a new one."""
+    Authenticator.objects.filter(user=user).delete()
+    trail.changed(actor, "second_factor.reset", target=user)
 
 
 @transaction.atomic

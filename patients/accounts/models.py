@@ -1,4 +1,6 @@
-from django.contrib.auth.models import AbstractUser
+from typing import Any
+
+from django.contrib.auth.models import AbstractUser, UserManager
 from django.db import models
 from django.db.models.functions import Lower
 
@@ -7,6 +9,16 @@ class Role(models.TextChoices):
     PATIENT = "patient", "Patient"
     PULMONOLOGIST = "pulmonologist", "Pulmonologist"
     STUDY_ADMIN = "study_admin", "Study admin"
+
+
+class Users(UserManager["User"]):
+    """Logins are compared in lower case, so `createsuperuser` has to store them that way too."""
+
+    use_in_migrations = False
+
+    @classmethod
+    def normalize_email(cls, email: str | None) -> str:
+        return (email or "").strip().lower()
 
 
 class User(AbstractUser):
@@ -21,6 +33,8 @@ class User(AbstractUser):
     role = models.CharField(max_length=20, choices=Role, default=Role.STUDY_ADMIN)
     is_demo = models.BooleanField(default=False)
 
+    objects = Users()  # type: ignore[misc]
+
     class Meta:
         constraints = [
             models.UniqueConstraint(Lower("email"), condition=~models.Q(email=""), name="one_user_per_email"),
@@ -29,6 +43,18 @@ class User(AbstractUser):
 
     def __str__(self) -> str:
         return self.name or self.username
+
+    @classmethod
+    def normalize_username(cls, username: Any) -> Any:
+        return super().normalize_username(username).lower()
+
+    @property
+    def is_patient(self) -> bool:
+        return self.role == Role.PATIENT
+
+    @property
+    def is_operator(self) -> bool:
+        return self.is_staff and not self.is_patient
 
     def get_full_name(self) -> str:
         return self.name

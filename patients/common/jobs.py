@@ -1,6 +1,7 @@
 """The queue is only a hint: rows hold each job's state, and sweeps find what the queue lost.
 
 A task declared with `@shared_task(every_s=N)` runs every N seconds, in both ways of running.
+`portal.queues` says which queue each task takes; one not named there counts as slow.
 """
 
 import logging
@@ -8,16 +9,22 @@ import logging
 from celery import current_app
 from django.db import transaction
 
+from patients.common.outage import Outage
+
 logger = logging.getLogger(__name__)
+broker_outage = Outage()
 
 
 def enqueue(task_name: str, *args: str | int) -> None:
     """Queue a task once the transaction commits. A broker that is down is no error, since a sweep follows."""
 
     def send() -> None:
+        if broker_outage.is_on:
+            return
         try:
             current_app.send_task(task_name, args, retry=False)
         except Exception as error:
+            broker_outage.begin()
             logger.warning("Could not queue %s (%s); the sweep will.", task_name, type(error).__name__)
 
     transaction.on_commit(send)

@@ -57,13 +57,21 @@ def retry_later(test: LungTest, *, counts_as_attempt: bool) -> None:
 
 
 def requeue_overdue() -> int:
-    """Queue again what the broker lost or a dead worker dropped, newest tests first."""
+    """Queue again what the broker lost or a dead worker dropped, newest tests first.
+
+    Tests that have a result go in a batch and a queue of their own, so a cohort's re-analysis delays no first result.
+    """
     overdue = LungTest.objects.filter(due_at__lte=timezone.now())
-    ids = list(overdue.order_by("-taken_at").values_list("pk", flat=True)[:SWEEP_BATCH])
-    overdue.filter(pk__in=ids).update(status=Status.QUEUED, due_at=requeue_time())
-    for test_id in ids:
-        queue_analysis(test_id)
-    return len(ids)
+    count = 0
+    for task, tests in (
+        ("analyse_test", overdue.filter(result=None)),
+        ("reanalyse_test", overdue.exclude(result=None)),
+    ):
+        ids = list(tests.order_by("-taken_at").values_list("pk", flat=True)[:SWEEP_BATCH])
+        count += overdue.filter(pk__in=ids).update(status=Status.QUEUED, due_at=requeue_time())
+        for test_id in ids:
+            enqueue(f"patients.lung_tests.tasks.{task}", str(test_id))
+    return count
 
 
 def expire_leases() -> None:
@@ -75,7 +83,7 @@ def expire_leases() -> None:
 def request_reanalysis(*, actor: User | None, tests: QuerySet[LungTest], **about: object) -> int:
     """Analyse again those of `tests` whose audio is kept; `about` is the patient or cohort, for the audit trail.
 
-    The sweep feeds them to the workers in batches, so fresh uploads do not wait behind a whole cohort.
+    The sweep feeds them to the workers in batches.
     """
     with_audio = tests.filter(recordings__index=0, recordings__deleted_at=None).values("pk")
     count = LungTest.objects.filter(pk__in=with_audio).update(status=Status.QUEUED, attempts=0, due_at=timezone.now())

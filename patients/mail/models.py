@@ -8,7 +8,8 @@ class OutgoingMail(models.Model):
     """A message holds a link and no health data, because e-mail is not private."""
 
     key = models.CharField(max_length=200, unique=True)  # What it is about; the same key is never queued twice.
-    recipient = models.ForeignKey(User, on_delete=models.CASCADE, related_name="+")
+    recipient = models.ForeignKey(User, null=True, blank=True, on_delete=models.CASCADE, related_name="+")
+    address = models.EmailField(blank=True)  # For someone who has no account yet.
     subject = models.CharField(max_length=200)
     body = models.TextField()
     created_at = models.DateTimeField(auto_now_add=True)
@@ -22,3 +23,7 @@ class OutgoingMail(models.Model):
 
     def __str__(self) -> str:
         return self.key
+
+    @property
+    def to(self) -> str:
+        return self.recipient.email if self.recipient else self.address

@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from patients.accounts.actions import create_user
+from patients.accounts.actions import create_user, make_operator
 from patients.accounts.models import Role, User
 from portal.access import public
 from portal.accounts.forms import FirstAdminForm
@@ -26,6 +26,8 @@ def first_admin(request: HttpRequest, secret: str) -> HttpResponse:
     form = FirstAdminForm(posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
-            login(request, create_user(actor=None, role=Role.STUDY_ADMIN, **form.cleaned_data))
+            user = create_user(actor=None, role=Role.STUDY_ADMIN, **form.cleaned_data)
+            make_operator(actor=None, user=user)  # Whoever can read the console runs the service.
+            login(request, user)
             return redirect("start")
     return render(request, "accounts/first_admin.html", {"form": form})

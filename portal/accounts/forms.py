@@ -1,3 +1,4 @@
+from allauth.account import forms as allauth_forms
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext_lazy as _
@@ -18,3 +19,15 @@ class FirstAdminForm(forms.Form):
     name = forms.CharField(label="Your name", max_length=200)
     login = forms.EmailField(label="E-mail address", max_length=150)
     password = new_password_field()
+
+
+class ResetPasswordForm(allauth_forms.ResetPasswordForm):
+    def clean_email(self) -> str:
+        email = super().clean_email()
+        # An account without a password is waiting for its invitation, and a reset would be a way round that.
+        self.users: list = [user for user in self.users if user.has_usable_password()]
+        return email
+
+
+class TokenForm(forms.Form):
+    label = forms.CharField(label="What will use it?", help_text="Such as “Nightly export script”.", max_length=200)

@@ -1,1 +1,1 @@
-"""For whoever keeps the service running: health, metrics and the audit trail."""
+"""For whoever keeps the service running: health, metrics, the audit trail, Django's admin and backups."""

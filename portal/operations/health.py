@@ -1,32 +1,49 @@
-from django.db import DatabaseError, connection
-from django.http import HttpRequest, JsonResponse
+"""`/healthz` for anyone, and `/metrics` in Prometheus's text format for the operator."""
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_safe
-from kombu.exceptions import OperationalError
 
 from portal.access import public
-from portal.celery import app
+from portal.embedded.worker import dead_threads
+from portal.operations import backlog
+from portal.queues import QUEUES
+from portal.tasks import heartbeat_age_s
+
+PUBLIC_FIGURES = ("oldest_waiting_test_seconds", "undelivered_alerts")
 
 
 @public
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
-    checks = {"database": _database_works(), "queue": _queue_works()}
-    return JsonResponse(checks, status=200 if all(checks.values()) else 503)
+    stored, depths = backlog.in_database(), backlog.queue_depths()
+    checks = {"database": stored is not None, "queue": depths is not None and not dead_threads()}
+    figures = {name: stored[name] if stored else None for name in PUBLIC_FIGURES}
+    body = {**checks, "queue_depth": sum(depths.values()) if depths else None, **figures}
+    return JsonResponse(body, status=200 if all(checks.values()) else 503)
 
 
-def _database_works() -> bool:
-    try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1")
-    except DatabaseError:
-        return False
-    return True
-
-
-def _queue_works() -> bool:
-    try:
-        with app.connection_for_write() as broker:
-            broker.ensure_connection(max_retries=0)
-    except OperationalError:
-        return False
-    return True
+@public
+@require_safe
+def metrics(request: HttpRequest) -> HttpResponse:
+    """The token comes from the environment, so this still answers while the database is down."""
+    token = settings.METRICS_TOKEN
+    has_token = token and constant_time_compare(request.headers.get("Authorization", ""), f"Bearer {token}")
+    if not (has_token or getattr(request.user, "is_operator", False)):
+        message = "Send BREATHLINE_METRICS_TOKEN as a bearer token, or sign in as an operator.\n"
+        return HttpResponse(message, content_type="text/plain", status=401, headers={"WWW-Authenticate": "Bearer"})
+    stored, depths = backlog.in_database(), backlog.queue_depths()
+    totals = {"database_up": int(stored is not None), "queue_up": int(bool(depths) and not dead_threads())}
+    ages = {queue: heartbeat_age_s(queue) for queue in QUEUES}
+    by_queue = {
+        "queue_depth": depths or {},
+        "heartbeat_age_seconds": {queue: "+Inf" if age is None else round(age, 1) for queue, age in ages.items()},
+    }
+    lines = []
+    for name, value in {**totals, **(stored or {})}.items():
+        lines += [f"# TYPE breathline_{name} gauge", f"breathline_{name} {value}"]
+    for name, values in by_queue.items():
+        lines += [f"# TYPE breathline_{name} gauge"]
+        lines += [f'breathline_{name}{{queue="{queue}"}} {value}' for queue, value in values.items()]
+    return HttpResponse("\n".join(lines) + "\n", content_type="text/plain; version=0.0.4; charset=utf-8")

@@ -6,7 +6,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError
 
-from patients.accounts.actions import create_user
+from patients.accounts.actions import create_user, make_operator
 from patients.accounts.models import Role
 from patients.common.errors import Refused
 
@@ -18,8 +18,9 @@ class Command(BaseCommand):
         parser.add_argument("email")
         parser.add_argument("--name", required=True)
         parser.add_argument("--role", choices=[Role.STUDY_ADMIN.value, Role.PULMONOLOGIST.value], required=True)
+        parser.add_argument("--operator", action="store_true", help="also open /admin/ and the whole audit trail")
 
-    def handle(self, *args: Any, email: str, name: str, role: str, **options: Any) -> None:
+    def handle(self, *args: Any, email: str, name: str, role: str, operator: bool, **options: Any) -> None:
         password = getpass()
         try:
             validate_password(password)
@@ -28,4 +29,6 @@ class Command(BaseCommand):
             raise CommandError(" ".join(error.messages)) from None
         except Refused as error:
             raise CommandError(error.message) from None
+        if operator:
+            make_operator(actor=None, user=user)
         self.stdout.write(f"Created {user.username}.")
