@@ -1,5 +1,6 @@
 """Reading the environment for the settings. A value that cannot be right stops the start, with the remedy."""
 
+from collections.abc import Collection
 from importlib.util import find_spec
 from typing import Any, NoReturn
 from urllib.parse import urlsplit
@@ -25,6 +26,13 @@ def whole_number(name: str, default: int, *, least: int = 0) -> int:
     text = _text(name) or str(default)
     if not text.isdecimal() or int(text) < least:
         _refuse(name, f"a whole number, {least} or more")
+    return int(text)
+
+
+def one_of(name: str, default: int, allowed: Collection[int]) -> int:
+    text = _text(name) or str(default)
+    if text not in map(str, allowed):
+        _refuse(name, f"one of {', '.join(map(str, allowed))}")
     return int(text)
 
 

@@ -12,6 +12,7 @@ from csp.constants import NONE, SELF, UNSAFE_INLINE
 from portal import environment
 from portal.data_folder import data_dir, secret_key
 from portal.environment import env, whole_number
+from spirometry.interpretation import DEFAULT_GOLD_EDITION, GOLD_EDITIONS
 
 PORTAL_DIR = Path(__file__).resolve().parent
 DATA_DIR = data_dir()
@@ -247,6 +248,8 @@ else:
 EMAIL_TIMEOUT = 10
 DEFAULT_FROM_EMAIL = env.str("BREATHLINE_FROM_EMAIL", "") or "Breathline <breathline@localhost>"
 MAIL_RETRY_S = whole_number("BREATHLINE_MAIL_RETRY_S", 30, least=1)
+
+GOLD_EDITION = environment.one_of("BREATHLINE_GOLD_EDITION", DEFAULT_GOLD_EDITION, GOLD_EDITIONS)
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English")]

@@ -13,7 +13,7 @@ from patients.mail.models import OutgoingMail
 from portal.celery import app
 from portal.queues import QUEUES
 
-ALERT_MAIL = Q(key__startswith="alert")
+ALERT_MAIL = Q(key__startswith="alert:")
 
 
 def in_database() -> dict[str, float] | None:
