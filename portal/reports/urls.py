@@ -1,4 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from portal.reports import views
 
 app_name = "reports"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("<uuid:test_id>/", views.report, name="test"),
+    path("<uuid:test_id>/pdf/", views.pdf, name="pdf"),
+    path("<uuid:test_id>/bronchodilator/", views.link_bronchodilator, name="bronchodilator"),
+]

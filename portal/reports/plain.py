@@ -1,0 +1,95 @@
+"""The patient's report: plain words, no z-scores and no stage."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from patients.lung_tests.interpretation import interpretation_of
+from patients.lung_tests.models import Analysis, LungTest, Source
+from portal.reports.full import moment, signature
+from portal.templatetags.display import litres
+from spirometry.interpretation.advice import EMERGENCY
+
+
+@dataclass(frozen=True)
+class Figure:
+    label: str
+    value: str
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class PlainReport:
+    test: LungTest
+    title: str
+    taken: str
+    headline: str
+    remarks: list[str]
+    figures: list[Figure]
+    advice: list[str]
+    checked: str
+    disclaimer: str
+
+
+def plain_report(test: LungTest, analysis: Analysis) -> PlainReport:
+    meaning = interpretation_of(test)
+    signed = signature(test, analysis)
+    unknown = _("To say what this test means, we need your sex, date of birth and height.")
+    return PlainReport(
+        test=test,
+        title=_("Your breathing test"),
+        taken=f"{moment(test.local_time)} · {test.get_source_display()}",
+        headline=_(meaning["screening"]["plain"]) if meaning else unknown,
+        remarks=_remarks(test, analysis, meaning or {}),
+        figures=_figures(test, analysis, meaning or {}),
+        advice=[_(one) for one in (meaning["screening"]["advice"] if meaning else [EMERGENCY])],
+        checked=_("Checked by %(who)s.") % {"who": signed} if signed else _("A clinician has not checked this test."),
+        disclaimer=_("Breathline is research software, not a certified medical device. Only a clinician can diagnose."),
+    )
+
+
+def _remarks(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> list[str]:
+    remarks = []
+    if test.excluded_at:
+        remarks.append(_("Your clinician has set this test aside, so it does not count."))
+    if test.patient.diagnosis:
+        remarks.append(_("One test does not change your clinician’s diagnosis. Do not change your medicines over it."))
+    if analysis.rough and analysis.fev1_l:
+        remarks.append(_("Your phone has not been checked against a clinic’s spirometer, so the litres are rough."))
+    if response := meaning.get("bronchodilator"):
+        better, same = _("You blew clearly more after your reliever."), _("Your reliever made no clear gain this time.")
+        by_2022 = response["significant_2022"]
+        remarks.append(better if (response["significant_2005"] if by_2022 is None else by_2022) else same)
+    return remarks
+
+
+def _figures(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> list[Figure]:
+    figures, details, is_sound = [], analysis.details, test.source == Source.MICROPHONE
+    if analysis.fev1_l:
+        share = meaning["indices"]["fev1"]["percent_predicted"] if meaning.get("severity") else None
+        typical = _("That is about %(share).0f%% of what is typical for your sex, age and height.")
+        words = [_range(details["fev1_interval_l"]), typical % {"share": share} if share else ""]
+        figures.append(
+            Figure(_("Air out in the first second (FEV1)"), _litres(analysis.fev1_l, is_sound), " ".join(words).strip())
+        )
+    if analysis.fvc_l and details.get("fvc_reliable"):
+        figures.append(
+            Figure(_("Air out in all (FVC)"), _litres(analysis.fvc_l, is_sound), _range(details["fvc_interval_l"]))
+        )
+    if analysis.pef_l_s and not is_sound:
+        figures.append(Figure(_("Your fastest flow (peak flow)"), f"{analysis.pef_l_s * 60:.0f}\u00a0L/min"))
+    if reading := meaning.get("spo2"):
+        low = _("This is low.") if meaning["screening"]["low_oxygen"] else ""
+        figures.append(Figure(_("Oxygen level"), f"{reading['spo2_percent']}%", low))
+    return figures
+
+
+def _litres(value_l: float, is_estimate: bool) -> str:
+    return _("about %(litres).1f\u00a0L") % {"litres": value_l} if is_estimate else litres(value_l)
+
+
+def _range(interval_l: list[float] | None) -> str:
+    if not interval_l:
+        return ""
+    return _("Most likely between %(low).1f and %(high).1f litres.") % {"low": interval_l[0], "high": interval_l[1]}
