@@ -15,7 +15,7 @@ from patients.people.queries import subject_on
 from patients.questionnaires.models import AnswerSet
 from patients.questionnaires.queries import answers_around
 from spirometry import Result, interpret
-from spirometry.interpretation import DEFAULT_GOLD_EDITION, Context
+from spirometry.interpretation import Context
 from spirometry.questionnaires import BUILT_IN
 
 # For how many days answers describe the patient. The pretest is asked once.
@@ -45,7 +45,7 @@ def interpretation_of(test: LungTest) -> dict[str, Any] | None:
         diagnosis="both" if patient.diagnosis == Patient.Diagnosis.OVERLAP else patient.diagnosis,
         post_bronchodilator=test.bronchodilator == POST,
         before_bronchodilator=_values_of(pre_test.result) if pre_test and pre_test.result else None,
-        gold_edition=getattr(settings, "GOLD_EDITION", DEFAULT_GOLD_EDITION),
+        gold_edition=settings.GOLD_EDITION,
     )
     found = interpret(_values_of(analysis), who, equation=analysis.reference_equation, context=context)
     spo2_fields = ("spo2_percent", "pulse_bpm", "on_oxygen")

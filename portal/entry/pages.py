@@ -1,0 +1,124 @@
+"""Typing values, an oxygen level or answers into a patient's timeline."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+
+from patients.accounts.models import Role
+from patients.alerts.advice import current_advice
+from patients.common.errors import Conflict, Refused
+from patients.lung_tests.models import LungTest, Source
+from patients.lung_tests.queries import timeline
+from patients.lung_tests.values import record_values
+from patients.oximetry.actions import record_spo2
+from patients.oximetry.models import OximetryReading
+from patients.people.access import open_record
+from patients.people.entries import Stamp
+from patients.people.models import Entry, Patient
+from patients.questionnaires.actions import definition_for, submit_answers
+from patients.questionnaires.models import AnswerSet
+from patients.questionnaires.queries import may_answer
+from portal.access import Request
+from portal.entry.answer_form import AnswerForm
+from portal.entry.forms import ClinicValuesForm, HomeValuesForm, OximetryForm, StampForm
+from portal.entry.look import for_care, look_for
+from portal.forms import posted, refusals_shown_on
+from spirometry.interpretation.advice import LOW_OXYGEN
+
+Store = Callable[..., tuple[Any, bool]]
+
+
+@for_care
+def values(request: Request, patient_id: UUID) -> HttpResponse:
+    patient = open_record(request.user, patient_id, "entry.values")
+    if request.user.role == Role.PATIENT:
+        last = timeline(patient).filter(source__in=(Source.HOME_SPIROMETER, Source.PEAK_FLOW_METER)).first()
+        form: forms.Form = HomeValuesForm(posted(request), initial={"source": last and last.source})
+        page = {"title": _("Your meter's reading")}
+    else:
+        intro = "A test after a bronchodilator is paired with one marked “before” from the two hours up to it."
+        form, page = ClinicValuesForm(posted(request)), {"title": "Enter spirometer values", "intro": intro}
+    return _ask(request, patient, form, LungTest, lambda **entry: record_values(**entry, **form.cleaned_data), page)
+
+
+@for_care
+def spo2(request: Request, patient_id: UUID) -> HttpResponse:
+    patient = open_record(request.user, patient_id, "entry.spo2")
+    form = OximetryForm(posted(request))
+    page = {"title": _("Oxygen level"), "intro": _("Sit still with the oximeter on a warm finger until it settles.")}
+    return _ask(
+        request, patient, form, OximetryReading, lambda **entry: record_spo2(**entry, **form.cleaned_data), page
+    )
+
+
+@for_care
+def questionnaire(request: Request, patient_id: UUID, slug: str) -> HttpResponse:
+    patient = open_record(request.user, patient_id, "entry.questionnaire")
+    on_screen = request.POST.get("version", "")[:6]
+    try:
+        asked = definition_for(patient.cohort, slug, int(on_screen) if on_screen.isdecimal() else None).questionnaire
+    except Refused:
+        raise Http404 from None
+    if not may_answer(request.user, asked):
+        raise Http404
+    form = AnswerForm(asked, posted(request))
+    submit = partial(submit_answers, slug=slug, version=asked.version)
+    page = {"title": _(asked.title), "intro": asked.intro and _(asked.intro), "asked": asked}
+    return _ask(request, patient, form, AnswerSet, lambda **entry: submit(**entry, answers=form.answers), page)
+
+
+def _ask(
+    request: Request, patient: Patient, form: forms.Form, model: type[Entry], store: Store, page: dict[str, Any]
+) -> HttpResponse:
+    when, look = StampForm(posted(request)), look_for(request, patient)
+    with timezone.override(patient.zone):
+        is_valid = all([when.is_valid(), form.is_valid()])
+    if is_valid:
+        with refusals_shown_on(form):
+            entry = _store_once(model, partial(store, actor=request.user, patient=patient), when)
+            return _saved(request, entry, look)
+    return render(request, "entry/form.html", {**look, **page, "form": form, "when": when})
+
+
+def _store_once(model: type[Entry], store: Store, when: StampForm) -> Entry:
+    entry_id, typed_time = when.cleaned_data["id"], when.cleaned_data["taken_at"]
+    try:
+        return store(stamp=Stamp(typed_time or timezone.now(), entry_id))[0]
+    except Conflict:
+        first_time = model._default_manager.filter(pk=entry_id).values_list("taken_at", flat=True).get()
+    try:
+        # "Now" has moved on since the first click; nothing else may have.
+        return store(stamp=Stamp(typed_time or first_time, entry_id))[0]
+    except Conflict:
+        when.renew_id()
+        raise Refused(_("This form was already saved with other values. Save again to add these as well.")) from None
+
+
+def _saved(request: Request, entry: Entry, look: dict[str, Any]) -> HttpResponse:
+    """Advice is shown in this very answer, before any redirect can be lost."""
+    onward = request.GET.get("next", "")
+    if not (onward.startswith("/") and url_has_allowed_host_and_scheme(onward, allowed_hosts=None)):
+        onward = "" if look["at_home"] else _place_of(entry)
+    advice = current_advice(entry.patient)
+    warning = _(LOW_OXYGEN) if isinstance(entry, OximetryReading) and entry.is_low else ""
+    if onward and not (advice or warning):
+        messages.success(request, _("Saved."))
+        return redirect(onward)
+    context = {"entry": entry, "advice": advice, "warning": warning, "onward": onward or look["back"]}
+    return render(request, "entry/saved.html", {**look, **context})
+
+
+def _place_of(entry: Entry) -> str:
+    if isinstance(entry, LungTest):
+        return reverse("reports:test", args=[entry.pk])
+    return reverse("entry:answers" if isinstance(entry, AnswerSet) else "entry:oxygen", args=[entry.patient_id])
