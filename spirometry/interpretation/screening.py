@@ -7,6 +7,7 @@ from spirometry.interpretation.asthma import FEV1_LIMITS, AsthmaFeatures, asthma
 from spirometry.interpretation.gold import GRADE_LIMITS, GRADE_NAMES, gold_grade
 from spirometry.interpretation.limits import FIXED_RATIO, below, shown, straddles
 from spirometry.result import Interval
+from spirometry.trends.danger import check_danger
 from spirometry.typed import parse_spo2
 
 LOW_SPO2_PERCENT = 92
@@ -49,6 +50,8 @@ def screen(
     With `calibrated` false the litres are a guess, so FEV1 decides nothing and no stage is given.
     """
     _check(fev1_fvc, fev1_percent_predicted, pretest)
+    if spo2_percent is not None:
+        parse_spo2(spo2_percent)
     percent = fev1_percent_predicted if calibrated else None
     severity, first = None, []
     if not good_quality:
@@ -67,12 +70,17 @@ def screen(
 
     low_oxygen = spo2_percent is not None and not below(spo2_limit_percent, spo2_percent)
     flare_up = low_oxygen and good_quality and fev1_fvc is not None and below(fev1_fvc, FIXED_RATIO)
-    if spo2_percent is not None:
-        parse_spo2(spo2_percent)
     if low_oxygen:
         finding = "with a low FEV1/FVC, a possible exacerbation" if flare_up else "low oxygen"
         reasons.append(f"SpO2 {spo2_percent:g}% is at or below {spo2_limit_percent:g}%: {finding}.")
-        first = [advice.LOW_OXYGEN, *([advice.POSSIBLE_FLARE_UP] if flare_up else []), *first]
+        if flare_up and severity:
+            reasons.append("Stages describe stable disease, so repeat the test after recovery.")
+        danger = check_danger(spo2_percent=spo2_percent)
+        first = [
+            danger.advice if danger else advice.LOW_OXYGEN,
+            *([advice.POSSIBLE_FLARE_UP] if flare_up else []),
+            *first,
+        ]
     return Screening(
         condition=condition,
         severity=severity,
@@ -83,6 +91,13 @@ def screen(
         low_oxygen=low_oxygen,
         possible_exacerbation=flare_up,
     )
+
+
+def _oxygen_advice(spo2_percent: float, limit_percent: float) -> str:
+    # A lowered limit marks someone who lives with low levels, so "urgent" moves down with it, a little.
+    allowance = min(max(LOW_SPO2_PERCENT - limit_percent, 0), 4)
+    danger = check_danger(spo2_percent=spo2_percent + allowance)
+    return danger.advice if danger else advice.LOW_OXYGEN
 
 
 def _check(fev1_fvc: float | None, percent: float | None, pretest: str | None) -> None:

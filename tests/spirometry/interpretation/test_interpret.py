@@ -98,3 +98,12 @@ def test_no_response_is_judged_from_a_doubtful_pair(fault):
     found = interpret(blown(), WHO, context=Context(before_bronchodilator=blown(1.0, 3.0, **fault)))
     assert found.bronchodilator is None
     assert "not judged" in found.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("pretest", "condition"), [("asthma", "asthma"), ("copd", "obstruction"), (None, "obstruction")]
+)
+def test_obstruction_that_reverses_is_neither_clear_nor_copd(pretest, condition):
+    found = interpret(blown(3.2, 4.0), WHO, context=Context(pretest=pretest, before_bronchodilator=blown(2.5, 4.0)))
+    assert (found.screening.condition, found.gold) == (condition, None)
+    assert "before the bronchodilator" in found.screening.reasons[0]

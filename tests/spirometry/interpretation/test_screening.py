@@ -127,3 +127,7 @@ def test_advice_grows_with_the_stage_and_names_no_dose():
 def test_refuses_the_wrong_unit(arguments, slip):
     with pytest.raises(ValueError, match=slip):
         screen(*arguments)
+
+
+def test_a_dangerous_oxygen_level_is_not_left_to_a_call_later_today():
+    assert screen(0.6, 60, "copd", spo2_percent=80).advice[0].startswith("Get medical help now")
