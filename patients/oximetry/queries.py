@@ -10,7 +10,7 @@ SAME_SITTING = timedelta(hours=3)
 
 def readings_of(patient: Patient) -> QuerySet[OximetryReading]:
     """Newest first, the excluded ones too."""
-    return patient.oximetryreadings.order_by("-taken_at", "-received_at")  # type: ignore[attr-defined]
+    return patient.oximetryreadings.order_by("-taken_at", "-received_at")
 
 
 def reading_near(patient: Patient, moment: datetime) -> OximetryReading | None:

@@ -28,7 +28,7 @@ def may_answer(actor: User | None, questionnaire: Questionnaire) -> bool:
 
 def answer_sets_of(patient: Patient) -> QuerySet[AnswerSet]:
     """Newest first, the excluded ones too."""
-    return patient.answersets.order_by("-taken_at", "-received_at")  # type: ignore[attr-defined]
+    return patient.answersets.order_by("-taken_at", "-received_at")
 
 
 def answers_around(patient: Patient, slug: str, day: date, *, days_before: int, days_after: int) -> AnswerSet | None:

@@ -175,7 +175,7 @@ def _setting(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> lis
     )
     calibration = _CALIBRATIONS.get(analysis.calibration_kind, "")
     if analysis.calibration:
-        calibration += f", of {format_date(test.patient.day_of(analysis.calibration.applied_at), 'j M Y')}"
+        calibration += f", applied {format_date(test.patient.day_of(analysis.calibration.applied_at), 'j M Y')}"
     grades = ", ".join(
         f"{name} {grade}" for name, grade in (("FEV1", analysis.fev1_grade), ("FVC", analysis.fvc_grade)) if grade
     )

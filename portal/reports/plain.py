@@ -54,7 +54,7 @@ def _remarks(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> lis
     if test.excluded_at:
         remarks.append(_("Your clinician has set this test aside, so it does not count."))
     if test.patient.diagnosis:
-        remarks.append(_("One test does not change your clinician’s diagnosis. Do not change your medicines over it."))
+        remarks.append(_("One test does not change your clinician’s diagnosis."))
     if analysis.rough and analysis.fev1_l:
         remarks.append(_("Your phone has not been checked against a clinic’s spirometer, so the litres are rough."))
     if response := meaning.get("bronchodilator"):

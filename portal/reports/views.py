@@ -7,6 +7,7 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from patients.accounts.models import Role
+from patients.alerts.advice import current_advice
 from patients.lung_tests.bronchodilator import link_pre_test, possible_pre_tests
 from patients.lung_tests.models import Analysis, LungTest
 from patients.lung_tests.queries import open_test
@@ -30,7 +31,8 @@ def report(request: Request, test_id: UUID) -> HttpResponse:
     if test.result is None:
         return render(request, "reports/no_result.html", context)
     if _wants_plain(request):
-        return render(request, "reports/plain.html", context | {"report": plain_report(test, test.result)})
+        context |= {"report": plain_report(test, test.result), "advice": current_advice(test.patient)}
+        return render(request, "reports/plain.html", context)
     return render(request, "reports/full.html", context | _full_page(test, test.result))
 
 

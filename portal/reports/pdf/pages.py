@@ -34,7 +34,9 @@ def full_pdf(report: FullReport) -> bytes:
         *_curves(report),
         *_blows(report),
         *_section("Interpretation"),
-        _facts([*report.findings, *_joined("Notes", report.notes), *_joined("Advice given", report.advice)], 74, WIDTH),
+        _facts(
+            [*report.findings, *_joined("Notes", report.notes), *_joined("To the patient", report.advice)], 74, WIDTH
+        ),
         *_section("Clinician’s over-read"),
         *_over_read(report),
     ]
