@@ -1,0 +1,1 @@
+"""Measuring a cohort's phones against its spirometers."""

@@ -1,0 +1,191 @@
+"""The cohort dashboard's figures. Each is None when there is nothing to draw."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from itertools import accumulate, cycle
+from typing import Any
+
+from django.urls import reverse
+
+from patients.alerts.models import Alert, Level
+from patients.studies.dashboard.adherence import PatientAdherence
+from patients.studies.dashboard.arms import CALIBRATED, MEASURED, ROUGH, Fev1ByArm, Mean
+from patients.studies.dashboard.counts import Enrolment, Quality
+from portal.charts.style import ACCENT, INK, MUTED, URGENT, WARNING, as_text
+from spirometry.quality import PROBLEMS
+
+Figure = dict[str, Any]
+
+LIGHT = "#6fb1c0"
+ARM_COLOURS = (ACCENT, "#5b5fa8", INK, LIGHT, "#4d8a55", MUTED)
+DASHES = {MEASURED: "solid", CALIBRATED: "dash", ROUGH: "dot"}
+LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
+MOST_FAULTS = 7
+
+
+def _figure(traces: list[Figure], **layout: Any) -> Figure:
+    return {"data": traces, "layout": {"height": 280, "legend": LEGEND, **layout}}
+
+
+def _count_axis(title: str, highest: int) -> Figure:
+    """Whole numbers only, which Plotly does not keep to by itself on a short axis."""
+    return {"title": {"text": title}, "rangemode": "tozero", **({"dtick": 1} if highest < 8 else {})}
+
+
+def _week_names(mondays: Sequence[date]) -> list[str]:
+    return [f"{monday.day} {monday:%b}" for monday in mondays]
+
+
+def enrolment_figure(enrolment: Enrolment, today: date) -> Figure | None:
+    if not enrolment.joined:
+        return None
+    eve = date.fromordinal(min(enrolment.joined).toordinal() - 7)
+    days = sorted({eve, *enrolment.joined, *enrolment.left, today})
+    traces = [
+        {
+            "name": name,
+            "x": [day.isoformat() for day in days],
+            "y": list(accumulate(counts[day] for day in days)),
+            "mode": "lines",
+            "line": {"shape": "hv", "color": colour, "dash": dash},
+        }
+        for name, counts, colour, dash in (
+            ("Joined", enrolment.joined, ACCENT, "solid"),
+            ("Withdrawn", enrolment.left, MUTED, "dash"),
+        )
+    ]
+    return _figure(traces, yaxis=_count_axis("Patients", enrolment.joined.total()), hovermode="x unified")
+
+
+def adherence_figure(rows: Sequence[PatientAdherence], mondays: Sequence[date]) -> Figure | None:
+    if not rows:
+        return None
+    cells = [[(row.tested[monday], row.expected[monday]) for monday in mondays] for row in rows]
+    heat_map = {
+        "type": "heatmap",
+        "x": _week_names(mondays),
+        "y": [as_text(row.patient.study_id) for row in rows],
+        "z": [[round(100 * tested / expected) if expected else None for tested, expected in line] for line in cells],
+        "text": [[f"{tested}/{expected}" if expected else "" for tested, expected in line] for line in cells],
+        "customdata": [[reverse("study:patient", args=[row.patient.pk])] * len(mondays) for row in rows],
+        "texttemplate": "%{text}" if len(mondays) <= 26 else "",
+        "textfont": {"size": 11},
+        "hovertemplate": "%{y}, week of %{x}: tested on %{text} scheduled days<extra></extra>",
+        "hoverongaps": False,
+        "colorscale": [[0, "#e9eef0"], [1, ACCENT]],
+        "colorbar": {"ticksuffix": "%", "thickness": 10, "outlinewidth": 0, "dtick": 50},
+        "zmin": 0,
+        "zmax": 100,
+        "xgap": 2,
+        "ygap": 2,
+    }
+    bare = {"type": "category", "showgrid": False, "ticks": "", "fixedrange": True}
+    xaxis, yaxis = {**bare, "side": "top"}, {**bare, "autorange": "reversed", "title": {"text": "Study id"}}
+    return _figure([heat_map], height=max(70 + 22 * len(rows), 150), xaxis=xaxis, yaxis=yaxis)
+
+
+def grades_figure(quality: Quality) -> Figure | None:
+    if not quality.tests:
+        return None
+    grades = list("ABCDEUF")
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": grades,
+            "y": [counts[grade] for grade in grades],
+            "marker": {"color": colour},
+        }
+        for name, counts, colour in (("FEV1", quality.fev1_grades, ACCENT), ("FVC", quality.fvc_grades, LIGHT))
+    ]
+    return _figure(traces, xaxis={"title": {"text": "Grade"}}, yaxis=_count_axis("Tests", quality.tests))
+
+
+def faults_figure(quality: Quality) -> Figure | None:
+    if not (faults := quality.faults.most_common(MOST_FAULTS)):
+        return None
+    bars = {
+        "type": "bar",
+        "orientation": "h",
+        "y": [PROBLEMS[code].label if code in PROBLEMS else code for code, _ in faults],
+        "x": [round(100 * count / quality.tests, 1) for _, count in faults],
+        "text": [count for _, count in faults],
+        "width": 0.6,
+        "hovertemplate": "%{y}: %{text} tests, %{x}%<extra></extra>",
+    }
+    xaxis = {"title": {"text": "Tests with the fault in any blow"}, "ticksuffix": "%"}
+    return _figure([bars], xaxis=xaxis, yaxis={"range": [max(len(faults), 4) - 0.5, -0.5], "ticksuffix": " "})
+
+
+def _mean_trace(name: str, means: list[Mean], colour: str, *, unit: str, dash: str = "solid") -> Figure:
+    return {
+        "name": as_text(name),
+        "x": [mean.week for mean in means],
+        "y": [round(mean.value, 3) for mean in means],
+        "text": [mean.patients for mean in means],
+        "mode": "lines+markers",
+        "marker": {"size": 4},
+        "line": {"color": colour, "dash": dash, "width": 1.8},
+        "hovertemplate": f"{as_text(name)}<br>Week %{{x}}: %{{y:{unit}<br>Patients: %{{text}}<extra></extra>",
+    }
+
+
+def _arm_colours(by_arm: Fev1ByArm) -> dict[str, str]:
+    return dict(zip(by_arm.change_percent, cycle(ARM_COLOURS), strict=False))
+
+
+def _arm_name(arm: str, by_arm: Fev1ByArm) -> str:
+    return arm or ("No arm" if len(by_arm.change_percent) > 1 else "All patients")
+
+
+def _by_week(traces: list[Figure], x_title: str, yaxis: Figure) -> Figure | None:
+    if not traces:
+        return None
+    xaxis = _count_axis(x_title, max(trace["x"][-1] for trace in traces))
+    return _figure(traces, height=340, showlegend=True, xaxis=xaxis, yaxis=yaxis)
+
+
+def litres_figure(by_arm: Fev1ByArm) -> Figure | None:
+    colours = _arm_colours(by_arm)
+    traces = [
+        _mean_trace(f"{_arm_name(arm, by_arm)}: {kind}", means, colours[arm], unit=".2f} L", dash=DASHES[kind])
+        for (arm, kind), means in by_arm.litres.items()
+    ]
+    yaxis = {"title": {"text": "Mean FEV1 (L)"}, "rangemode": "tozero"}
+    return _by_week(traces, "Weeks since the patient's first FEV1", yaxis)
+
+
+def change_figure(by_arm: Fev1ByArm) -> Figure | None:
+    colours = _arm_colours(by_arm)
+    traces = [
+        _mean_trace(_arm_name(arm, by_arm), means, colours[arm], unit="+.1f}%")
+        for arm, means in by_arm.change_percent.items()
+    ]
+    yaxis = {"title": {"text": "Mean change in FEV1"}, "ticksuffix": "%", "zerolinecolor": MUTED}
+    return _by_week(traces, "Weeks since the first week", yaxis)
+
+
+def alerts_figure(counts: Counter[tuple[date, str, int]], mondays: Sequence[date]) -> Figure | None:
+    if not counts:
+        return None
+    worse = Alert.Kind.DETERIORATION
+    stacks = [
+        ("Urgent", worse, [Level.URGENT], {"color": URGENT}),
+        ("High", worse, [Level.HIGH], {"color": WARNING, "pattern": {"shape": "/", "solidity": 0.8}}),
+        ("Review", worse, [Level.MODERATE], {"color": "#e8c078"}),
+        ("Missed tests", Alert.Kind.MISSED_TESTS, Level.values, {"color": MUTED}),
+    ]
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": _week_names(mondays),
+            "y": [sum(counts[monday, kind, level] for level in levels) for monday in mondays],
+            "marker": marker,
+        }
+        for name, kind, levels, marker in stacks
+    ]
+    highest = max(sum(week) for week in zip(*(trace["y"] for trace in traces), strict=True))
+    xaxis = {"type": "category", "title": {"text": "Week of"}}
+    return _figure(traces, barmode="stack", xaxis=xaxis, yaxis=_count_axis("Alerts raised", highest))
