@@ -73,7 +73,11 @@ def full_report(test: LungTest, analysis: Analysis) -> FullReport:
         setting=_setting(test, analysis, meaning),
         columns=list(table),
         indices=[
-            IndexRow(LABELS[key], [column[key] for column in table.values()], _compared(meaning, key).get("z"))
+            IndexRow(
+                LABELS[key],
+                [column[key] for column in table.values()],
+                None if _is_rough(analysis, key) else _compared(meaning, key).get("z"),
+            )
             for key in LABELS
             if getattr(analysis, FIELDS[key]) is not None
         ],
@@ -104,6 +108,11 @@ def _compared(meaning: dict[str, Any], key: str) -> dict[str, Any]:
     return meaning.get("indices", {}).get(key, {})
 
 
+def _is_rough(analysis: Analysis, key: str) -> bool:
+    """Such a value gets brackets and no bar. The ratio needs no gain, so it is spared."""
+    return analysis.rough and key != "fev1_fvc"
+
+
 def _table(analysis: Analysis, meaning: dict[str, Any], before: Analysis | None) -> dict[str, dict[str, str]]:
     """Column by column, each with a cell for every index."""
 
@@ -112,6 +121,10 @@ def _table(analysis: Analysis, meaning: dict[str, Any], before: Analysis | None)
 
     def reference(part: str, pattern: str = ".2f") -> dict[str, str]:
         return {key: _number(_compared(meaning, key).get(part), pattern) for key in FIELDS}
+
+    def judged(part: str, pattern: str = ".2f") -> dict[str, str]:
+        cells = reference(part, pattern).items()
+        return {key: f"({cell})" if _is_rough(analysis, key) and cell != MISSING else cell for key, cell in cells}
 
     is_sound = analysis.test.source == Source.MICROPHONE
     table = {"Before": measured(before)} if before else {}
@@ -122,8 +135,8 @@ def _table(analysis: Analysis, meaning: dict[str, Any], before: Analysis | None)
     return table | {
         "Predicted": reference("predicted"),
         "LLN": reference("lln"),
-        "% pred.": reference("percent_predicted", ".0f"),
-        "z-score": reference("z"),
+        "% pred.": judged("percent_predicted", ".0f"),
+        "z-score": judged("z"),
     }
 
 

@@ -70,14 +70,13 @@ def screen(
 
     low_oxygen = spo2_percent is not None and not below(spo2_limit_percent, spo2_percent)
     flare_up = low_oxygen and good_quality and fev1_fvc is not None and below(fev1_fvc, FIXED_RATIO)
-    if low_oxygen:
+    if spo2_percent is not None and low_oxygen:
         finding = "with a low FEV1/FVC, a possible exacerbation" if flare_up else "low oxygen"
         reasons.append(f"SpO2 {spo2_percent:g}% is at or below {spo2_limit_percent:g}%: {finding}.")
         if flare_up and severity:
             reasons.append("Stages describe stable disease, so repeat the test after recovery.")
-        danger = check_danger(spo2_percent=spo2_percent)
         first = [
-            danger.advice if danger else advice.LOW_OXYGEN,
+            _oxygen_advice(spo2_percent, spo2_limit_percent),
             *([advice.POSSIBLE_FLARE_UP] if flare_up else []),
             *first,
         ]
