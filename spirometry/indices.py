@@ -94,8 +94,10 @@ def checked_curve(flow_l_s: ArrayLike, sample_rate_hz: float) -> NDArray[np.floa
 
 def _exhalation(flow: NDArray[np.float64], volume: NDArray[np.float64], steepest: int, span: int) -> tuple[int, int]:
     """First and last sample of the breath out that holds the steepest stretch."""
-    still = np.flatnonzero(flow[: steepest + 1] <= 0)
+    still = (flow[: steepest + 1] <= 0).nonzero()[0]
     first = int(still[-1]) if len(still) else 0
+    if flow.min() >= 0:
+        return first, len(flow) - 1
     after = volume[steepest + span :] - volume[first]
     most = np.maximum.accumulate(after)
     drawn_in = np.flatnonzero(most - after > _BREATH_IN_SHARE * most)
@@ -108,7 +110,7 @@ def _exhalation(flow: NDArray[np.float64], volume: NDArray[np.float64], steepest
 
 def _reaches(rising: NDArray[np.float64], level: float) -> float:
     """The fractional sample at which a series that never falls first gets to `level`."""
-    after = int(np.searchsorted(rising, level))
+    after = int(rising.searchsorted(level))
     if after == 0:
         return 0.0
     return after - float((rising[after] - level) / (rising[after] - rising[after - 1]))

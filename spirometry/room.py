@@ -25,7 +25,7 @@ class RoomCheck:
 
 def check_room(recording: Recording) -> RoomCheck:
     """Judge a second or two recorded before the blow. A tap on the screen does not count as noise; talking does."""
-    power = band_power(*prepared(recording))
+    power = band_power(prepared(recording))
     if len(power) < frames(_SHORTEST_S):
         raise ValueError("The recording is too short to judge the room. Record at least half a second.")
     live = power[~digital_silence(power)]

@@ -11,7 +11,7 @@ from spirometry.calibration.solver import log_errors, solve
 from spirometry.capture import CaptureSetup
 from spirometry.hearing.blows import hear
 from spirometry.hearing.envelope import Envelope
-from spirometry.intervals import BLOW_SD, DAY_SD
+from spirometry.intervals import BLOW_SD, DAY_SD, DOUBTFUL_SD
 from spirometry.methods.envelope import FlowModel
 from spirometry.quality import PROBLEMS, Harm, problem_codes, worst_harm
 from spirometry.sources import Sources, decoded
@@ -53,7 +53,9 @@ def calibrate(
     _check_shape(model, visit)
 
     errors = np.array([log_errors(model, each) for each in visits])
-    visit_variance = np.mean([DAY_SD**2 + BLOW_SD**2 / len(each.envelopes) for each in visits])
+    visit_variance = np.mean(
+        [(DOUBTFUL_SD if each.overloaded else DAY_SD) ** 2 + BLOW_SD**2 / len(each.envelopes) for each in visits]
+    )
     # Visits that disagree more than expected widen every later interval.
     extra_variance = max(0.0, float((errors[:, 0] ** 2).sum() / max(1, len(visits) - 1) - visit_variance))
     has_peak = any(each.pef_l_s is not None for each in visits)
@@ -133,6 +135,8 @@ def _visit(recordings: Sources, fev1_l: float, fvc_l: float, pef_l_s: float | No
         codes += [problem_codes(blow.faults)[0] for blow in blows]
         reasons = ", ".join(dict.fromkeys(PROBLEMS[code].label.lower() for code in codes)) or "no recording"
         raise CalibrationError(f"No blow is usable ({reasons}). Record three good blows and calibrate again.")
+    acceptable = [blow for blow in usable if worst_harm(blow.faults) < Harm.DOUBTFUL]
+    usable = acceptable or usable
     kept = [usable[at] for at in counted([blow.envelope for blow in usable])]
     if len(usable) >= 3 and len(kept) == 1:
         raise CalibrationError(
@@ -140,7 +144,8 @@ def _visit(recordings: Sources, fev1_l: float, fvc_l: float, pef_l_s: float | No
         )
     # Rounded as they will be stored, so a saved calibration refits exactly as one in memory does.
     envelopes = tuple(Envelope(blow.envelope.level_db.round(2), round(blow.envelope.fade_db_s, 2)) for blow in kept)
-    return Visit(fev1_l, fvc_l, pef_l_s, envelopes, tuple(worst_harm(blow.faults) < Harm.FVC for blow in kept))
+    complete = tuple(worst_harm(blow.faults) < Harm.FVC for blow in kept)
+    return Visit(fev1_l, fvc_l, pef_l_s, envelopes, complete, overloaded=not acceptable)
 
 
 def _common_setup(setups: Sequence[CaptureSetup]) -> CaptureSetup:
@@ -174,13 +179,14 @@ def _check_shape(model: FlowModel, visit: Visit) -> None:
         )
     if peak_error > np.log(_WORST_RATIO_ERROR) or not 0.55 < model.peak_factor < 1.95:
         raise CalibrationError(
-            f"Poor fit: these blows do not sound like a PEF of {visit.pef_l_s} L/s beside a FEV1 of {visit.fev1_l} L. "
+            f"Poor fit: these blows do not sound like a PEF of {visit.pef_l_s:.1f} L/s beside a FEV1 of {visit.fev1_l:.2f} L. "
             "Check the values, or leave PEF out."
         )
 
 
 def _advice(visit: Visit) -> tuple[str, ...]:
     advice = {
+        "Every blow overloaded the microphone. Calibrate again with the phone further away.": visit.overloaded,
         "Fewer than three blows counted, so intervals will be wider.": len(visit.envelopes) < 3,
         "No blow was heard to its end, so FVC and FEV1/FVC are poorly calibrated.": not any(visit.complete),
         "Without the spirometer's PEF, peak flow and the size of a change are less certain.": visit.pef_l_s is None,

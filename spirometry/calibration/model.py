@@ -32,6 +32,7 @@ class Visit:
     pef_l_s: float | None
     envelopes: tuple[Envelope, ...]
     complete: tuple[bool, ...]  # For each envelope, whether the blow was heard to its end.
+    overloaded: bool = False  # There was nothing better than blows that distorted.
 
     @property
     def loudness_db(self) -> float:
@@ -161,7 +162,13 @@ def _visit_to_dict(visit: Visit) -> dict[str, Any]:
         {"level_db": envelope.level_db.tolist(), "fade_db_s": envelope.fade_db_s, "complete": complete}
         for envelope, complete in zip(visit.envelopes, visit.complete, strict=True)
     ]
-    return {"fev1_l": visit.fev1_l, "fvc_l": visit.fvc_l, "pef_l_s": visit.pef_l_s, "blows": blows}
+    return {
+        "fev1_l": visit.fev1_l,
+        "fvc_l": visit.fvc_l,
+        "pef_l_s": visit.pef_l_s,
+        "blows": blows,
+        "overloaded": visit.overloaded,
+    }
 
 
 def _visit_from_dict(stored: dict[str, Any]) -> Visit:
@@ -177,4 +184,5 @@ def _visit_from_dict(stored: dict[str, Any]) -> Visit:
         pef_l_s=None if stored["pef_l_s"] is None else _within(stored["pef_l_s"], 0.01, 30),
         envelopes=envelopes,
         complete=tuple(bool(blow["complete"]) for blow in stored["blows"]),
+        overloaded=bool(stored.get("overloaded")),
     )

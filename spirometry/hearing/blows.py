@@ -2,14 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from spirometry.hearing.bands import band_power, prepared
 from spirometry.hearing.envelope import Envelope, envelope_of
 from spirometry.hearing.events import Event, EventFinder
-from spirometry.hearing.faults import NOISY_ROOM_DB, faults_of
+from spirometry.hearing.faults import FAINTEST_PEAK_DB, NOISY_ROOM_DB, faults_of
 from spirometry.hearing.floor import digital_silence, room_floor
 from spirometry.hearing.likeness import duration_s, is_blow, rise_s
 from spirometry.hearing.series import FRAME_RATE_HZ, decibels, frames
-from spirometry.indices import measure
 from spirometry.methods.envelope import GENERIC_MODEL
 from spirometry.quality import Fault, Harm
 from spirometry.recording import Recording
@@ -38,8 +39,8 @@ class Hearing:
 
 
 def hear(recording: Recording) -> Hearing:
-    samples, sample_rate_hz = prepared(recording)
-    power = band_power(samples, sample_rate_hz)
+    sound = prepared(recording)
+    power = band_power(sound)
     if len(power) < frames(_SHORTEST_RECORDING_S):
         return Hearing(problems=("no_blow",))
     silent = digital_silence(power)
@@ -50,7 +51,7 @@ def hear(recording: Recording) -> Hearing:
     others: list[Event] = []
     finder = EventFinder(power, floor, silent)
     for event in finder:
-        if not is_blow(event, power, floor, samples, sample_rate_hz):
+        if not is_blow(event, power, floor, sound):
             others.append(event)
         elif any(_overshadows(louder, event) for louder in others):
             continue
@@ -61,14 +62,13 @@ def hear(recording: Recording) -> Hearing:
             weaker.append(event)
     if not found:
         if others:
-            return Hearing(problems=("no_blow", "other_sound"))
+            return Hearing(problems=("no_blow", "other_sound" if others[0].peak_db > FAINTEST_PEAK_DB else "too_quiet"))
         return Hearing(problems=("no_blow", "noisy_room") if decibels(floor.sum()) > NOISY_ROOM_DB else ("no_blow",))
 
     blows = []
     for event in sorted(found, key=lambda event: event.start):
         envelope = envelope_of(event)
-        shape = measure(GENERIC_MODEL.flow_l_s(envelope), FRAME_RATE_HZ)
-        faults = tuple(faults_of(event, shape, samples, sample_rate_hz))
+        faults = tuple(faults_of(event, GENERIC_MODEL.flow_l_s(envelope), recording))
         if any(_follows(later, event) and rise_s(later) < 0.15 for later in weaker):
             faults += (Fault("second_breath", Harm.FVC),)
         blow = HeardBlow(event.start / FRAME_RATE_HZ, event.stop / FRAME_RATE_HZ, envelope, event.headroom_db, faults)
@@ -93,9 +93,11 @@ def _follows(later: Event, earlier: Event) -> bool:
 
 def _overshadows(other: Event, blow: Event) -> bool:
     """Something faint and breathy beside a far louder sound is the gasp before a sneeze or the sigh after a cough."""
-    lasts = (other.trend_db > other.peak_db - 15).sum() > frames(0.15)
-    louder = other.peak_db > blow.peak_db + 10
-    return bool(lasts and louder and (_follows(blow, other) or _leads_into(blow, other)))
+    louder_db = other.peak_db - blow.peak_db
+    lasts = np.count_nonzero(other.trend_db > other.peak_db - 15) > frames(0.15)
+    if _leads_into(blow, other):
+        return louder_db > (6 if lasts else 14)
+    return lasts and louder_db > 10 and _follows(blow, other)
 
 
 def _leads_into(event: Event, later: Event) -> bool:
@@ -103,11 +105,8 @@ def _leads_into(event: Event, later: Event) -> bool:
     if not (event.start < later.start < event.stop + frames(_SAME_BREATH_S)):
         return False
     own_db = event.level_db[: later.start - event.start]
-    return (
-        bool((own_db > own_db.max() - 8).sum() > 0.5 * (own_db > own_db.max() - 30).sum())
-        and len(own_db) < frames(2.5)
-        and event.peak_db < later.peak_db - 3
-    )
+    loud, audible = ((own_db > own_db.max() - depth_db).sum() for depth_db in (8, 30))
+    return bool(0.5 * audible < loud < frames(2))
 
 
 def _joined(blows: list[HeardBlow]) -> list[HeardBlow]:
@@ -115,7 +114,9 @@ def _joined(blows: list[HeardBlow]) -> list[HeardBlow]:
     kept = blows[:1]
     for blow in blows[1:]:
         before = kept[-1]
-        if blow.start_s - before.end_s < 0.4 and blow.start_s - before.start_s < 3:
+        hurried = blow.start_s - before.start_s < 2.9 or any(fault.code == "stopped_early" for fault in before.faults)
+        weaker = blow.envelope.loudness_db < before.envelope.loudness_db - 5
+        if blow.start_s - before.end_s < _SAME_BREATH_S and (hurried or weaker):
             kept[-1] = replace(before, faults=(*before.faults, Fault("second_breath", Harm.FVC)))
         else:
             kept.append(blow)

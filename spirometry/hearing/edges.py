@@ -24,13 +24,15 @@ def rise(level_db: Series, lasting_db: Series, top: int, quiet_db: float) -> tup
     top_db = lasting_db[top]
     body = max(earliest, top - first(lasting_db[top::-1] < top_db - 15, top + 1) + 1)
     # Go back down the slope to its foot: the floor, or the gap after the breath in.
-    back_db = level_db[body::-1][: frames(1)]
+    back_db = level_db[body::-1][: frames(1.2)]
     lowest_db = np.minimum.accumulate(back_db)
-    patience = frames(0.06)
-    stalled = np.concatenate((lowest_db[:-patience] - lowest_db[patience:] < 1, np.ones(patience, dtype=bool)))
-    may_stop = (lowest_db < top_db - 18) | (earliest > 0) | (lowest_db < quiet_db)
-    foot = first((stalled[: len(back_db)] & may_stop) | (back_db < max(top_db - 55, quiet_db - 6)), len(back_db) - 1)
-    start = body - int(back_db[: foot + 1].argmin())
+    steady_db = np.minimum.accumulate(lasting_db[body::-1][: frames(1.2)])
+    patience = frames(0.15)
+    stalled = np.concatenate((steady_db[:-patience] - steady_db[patience:] < 1, np.ones(patience, dtype=bool)))
+    stalled = stalled[: len(back_db)] | (back_db > lowest_db + 8)
+    may_stop = (lowest_db < max(top_db - 18, quiet_db)) | (earliest > 0)
+    foot = first((stalled & may_stop) | (back_db < max(top_db - 55, quiet_db - 6)), len(back_db) - 1)
+    start = body - first(back_db <= lowest_db[foot] + 1, 0)
     risen = body + first(lasting_db[body : top + 1] >= top_db - 3, 0)
     return start, risen + int(moving_mean(level_db[risen : risen + frames(0.2)], 2).argmax())
 
@@ -57,6 +59,19 @@ def _is_fading_blast(lasting_db: Series, crest: int) -> bool:
     return bool(
         len(lasting_db) - crest > max(2.5 * risen_for, frames(0.2)) and lasting_db[halfway] < lasting_db[crest] - 2.5
     )
+
+
+def breath_after(lasting_db: Series, quiet_db: float) -> int:
+    """Frames from the peak to the gap before a sound that swells, as a breath in does and a cough or knock does not."""
+    lowest_db = np.minimum.accumulate(lasting_db)
+    swollen = (lasting_db > np.maximum(lowest_db + 7, quiet_db + 3)) & (lowest_db < lasting_db[0] - 20)
+    for low, high in runs(swollen):
+        near = max(0, low - frames(0.05))
+        bump_db = lasting_db[near:high]
+        swells = first(bump_db > bump_db.max() - 2, 0) >= frames(0.11)
+        if swells and high - low >= frames(0.25) and bump_db.max() < lasting_db[0] - 8:
+            return max(1, first(lowest_db <= lowest_db[low], low))
+    return len(lasting_db)
 
 
 def fall(trend_db: Series, level_db: Series, least_db: float) -> int:

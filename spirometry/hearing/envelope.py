@@ -30,7 +30,7 @@ def envelope_of(event: Event) -> Envelope:
     # Flutter is smoothed more as the blow goes on; the rise is left sharp. The fourth root of power is close to
     # flow, so smoothing it moves no volume.
     rising = event.level_db < event.peak_db - 6
-    reach = np.where((since_peak < 0) & rising, 0, np.clip(2 + since_peak // 6, 2, frames(0.1)))
+    reach = np.where((since_peak < 0) & rising, 0, np.minimum(2 + np.maximum(since_peak, 0) // 6, frames(0.1)))
     power = varying_mean(event.power, np.minimum(reach, 1))
     level_db = 4 * decibels(varying_mean(power**0.25, reach))
 
@@ -44,6 +44,6 @@ def envelope_of(event: Event) -> Envelope:
     time_s = (np.arange(len(stretch_db)) - (len(stretch_db) - 1) / 2) / FRAME_RATE_HZ
     slope_db_s = float(time_s @ stretch_db / (time_s @ time_s))
     # The last frames are the noisiest, so ease them onto the fitted line that the tail continues.
-    trust = np.clip(np.linspace(-1, 1, len(stretch_db)), 0, 1) * (end_db < event.floor_db + 3)
+    trust = np.maximum(time_s / time_s[-1], 0) * (end_db < event.floor_db + 3)
     level_db[begin:] += trust * (stretch_db.mean() + slope_db_s * time_s - level_db[begin:])
-    return Envelope(level_db, float(np.clip(-slope_db_s, _SLOWEST_FADE_DB_S, _FASTEST_FADE_DB_S)))
+    return Envelope(level_db, min(max(-slope_db_s, _SLOWEST_FADE_DB_S), _FASTEST_FADE_DB_S))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spirometry.hearing.bands import BAND_WIDTHS
-from spirometry.hearing.edges import fall, rise
+from spirometry.hearing.edges import breath_after, fall, rise
 from spirometry.hearing.series import Series, decibels, first, frames, moving_mean, moving_median, runs
 
 _MOST_EVENTS = 40
@@ -86,6 +86,7 @@ class EventFinder:
         self._faintest_db = max(self._faintest_db, ignore_below_db)
 
     def _trace(self, start: int, peak: int, limit: int) -> Event:
+        limit = peak + breath_after(self._lasting_db[peak:limit], self._floor_db + 3)
         heard, floor = self._excess[start:limit], self._floor
         peak -= start
         rough = np.maximum(moving_mean(self._total[start:limit], frames(0.05)), 0)
@@ -133,7 +134,8 @@ class EventFinder:
             np.concatenate((self._excess[max(0, start - reach) : start], self._excess[stop : stop + reach])) @ weights
         )
         means = np.sort(around[: len(around) // block * block].reshape(-1, block).mean(axis=1))
-        means = means[means < 5 * noise]  # Anything louder is a sound of its own.
+        # Anything louder is a sound of its own, and anything far quieter is a recorder's padding.
+        means = means[(means < 5 * noise) & (means > -0.8 * noise)]
         return float(means[len(means) * 2 // 3]) if len(means) >= 6 else 0.0
 
 

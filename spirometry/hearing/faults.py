@@ -3,17 +3,17 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from spirometry.hearing.events import Event
-from spirometry.hearing.series import FRAME_RATE_HZ, first, frames, moving_median, runs
-from spirometry.indices import Indices
-from spirometry.quality import Fault, Harm
+from spirometry.hearing.series import FRAME_RATE_HZ, Series, first, frames, moving_median, runs
+from spirometry.indices import measure
+from spirometry.quality import Fault, Harm, worst_harm
+from spirometry.recording import Recording
 
 NOISY_ROOM_DB = -55.0
 # Noise clipped on 8% of its samples loses 0.6 dB, about 3% of flow; on 25%, 2.2 dB.
 _CLIPPING = ((0.25, Harm.UNUSABLE), (0.08, Harm.DOUBTFUL), (0.015, Harm.NONE))
-_FAINTEST_PEAK_DB = -75
+FAINTEST_PEAK_DB = -75
 _AMPLE_HEADROOM_DB = 28
 _LEAST_HEADROOM_DB = 12
 # The standard allows 5% of FVC. Sound misses part of the FVC and blurs the start, so it gets more room.
@@ -22,36 +22,53 @@ _BEV_SHARE = 0.065
 _BRISK_START_S, _SLOWEST_START_S = 0.04, 0.08
 
 
-def faults_of(event: Event, shape: Indices, samples: NDArray[np.float32], sample_rate_hz: float) -> Iterator[Fault]:
-    """`shape` measures the blow's curve at any gain; only its times and proportions are used."""
+def faults_of(event: Event, flow: Series, recording: Recording) -> Iterator[Fault]:
+    """`flow` is the blow's curve, tail and all, at any gain; only its times and proportions are used."""
+    shape = measure(flow, FRAME_RATE_HZ)
     first_second = frames(shape.time_zero_s + 1)
     yield from _level(event)
-    yield from _overload(event, samples, sample_rate_hz)
-    yield from _interruptions(event, first_second)
+    if event.peak_db < FAINTEST_PEAK_DB:
+        return  # Rounding has eaten its shape, so any other finding would be an artefact.
+    yield from _overload(event, recording)
+    interruptions = list(_interruptions(event, first_second))
+    yield from interruptions
+    slowest_l = max(_BEV_SHARE * shape.fvc_l, _BRISK_START_S * shape.pef_l_s)
     if event.begins_at_edge and event.level_db[0] > max(event.peak_db - 15, event.floor_db + 3):
         yield Fault("cut_off_start", Harm.UNUSABLE)
-    elif shape.bev_l > min(
-        max(_BEV_SHARE * shape.fvc_l, _BRISK_START_S * shape.pef_l_s), _SLOWEST_START_S * shape.pef_l_s
-    ):
+    elif shape.bev_l > min(slowest_l, _SLOWEST_START_S * shape.pef_l_s):
         yield Fault("slow_start", Harm.UNUSABLE)
 
-    if event.ends_at_edge and event.trend_db[-1] > max(event.peak_db - 40, event.floor_db + 6):
-        yield Fault("cut_off_end", Harm.UNUSABLE if len(event.power) < first_second else Harm.FVC)
-    elif (stopped := _sudden_stop(event)) is not None:
-        yield Fault("stopped_early", Harm.UNUSABLE if stopped < first_second - frames(0.1) else Harm.FVC)
+    heard = len(event.power)
+    over_floor_db = event.trend_db[-1] - event.floor_db
+    still_strong = over_floor_db > 6 and event.trend_db[-1] > event.peak_db - 35
+    much_left = over_floor_db > 3 and (heard < first_second or flow[heard:].sum() > 0.15 * flow.sum())
+    if event.ends_at_edge and (still_strong or much_left):
+        yield Fault("cut_off_end", Harm.UNUSABLE if heard < first_second else Harm.FVC)
+    elif worst_harm(interruptions) == Harm.UNUSABLE:
+        return  # The catch before a cough is no stop of its own.
+    elif (stopped := _sudden_stop(event)) is not None or still_strong:
+        last = max(0, min(stopped or heard, heard) - frames(0.03))
+        # Had the blow gone on, it would have averaged some 60% of this flow for the rest of the first second.
+        lost_l = 0.6 * flow[last] * (first_second - last) / FRAME_RATE_HZ
+        never_faded = event.trend_db[last] > event.peak_db - 5
+        yield Fault("stopped_early", Harm.UNUSABLE if lost_l > 0.06 * shape.fev1_l or never_faded else Harm.FVC)
 
 
 def _level(event: Event) -> Iterator[Fault]:
-    if event.peak_db < _FAINTEST_PEAK_DB:
+    if event.peak_db < FAINTEST_PEAK_DB:
         yield Fault("too_quiet", Harm.UNUSABLE)
     elif event.headroom_db < _AMPLE_HEADROOM_DB:
         code = "noisy_room" if event.floor_db > NOISY_ROOM_DB else "too_quiet"
         yield Fault(code, Harm.UNUSABLE if event.headroom_db < _LEAST_HEADROOM_DB else Harm.FVC)
 
 
-def _overload(event: Event, samples: NDArray[np.float32], sample_rate_hz: float) -> Iterator[Fault]:
-    begin = round(max(0, event.start + event.peak - 3) * sample_rate_hz / FRAME_RATE_HZ)
-    loudest = samples[begin : begin + round(0.2 * sample_rate_hz)]
+def _overload(event: Event, recording: Recording) -> Iterator[Fault]:
+    begin = round(max(0, event.start + event.peak - 3) * recording.sample_rate_hz / FRAME_RATE_HZ)
+    every = max(1, int(recording.sample_rate_hz // 8000))  # Only the spread of the values matters, not their order.
+    loudest = np.asarray(recording.samples[begin : begin + round(0.2 * recording.sample_rate_hz) : every], dtype=float)
+    if not np.abs(loudest).max() < 1e12:
+        yield Fault("clipped", Harm.UNUSABLE)
+        return
     margin = 0.005 * float(loudest.max() - loudest.min())
     pinned = np.count_nonzero((loudest >= loudest.max() - margin) | (loudest <= loudest.min() + margin))
     for share, harm in _CLIPPING:
@@ -60,7 +77,7 @@ def _overload(event: Event, samples: NDArray[np.float32], sample_rate_hz: float)
             return
     # A diaphragm pushed to its limit, or clipping blurred by a codec, has no flat tops, but it has lost its
     # extremes: its kurtosis is far below the 3 of undistorted noise.
-    squares = np.square(loudest - loudest.mean(), dtype=float)
+    squares = np.square(loudest - loudest.mean())
     kurtosis = len(squares) * (squares @ squares) / max(squares.sum() ** 2, 1e-60)
     if kurtosis < 2 and event.headroom_db > _AMPLE_HEADROOM_DB:
         yield Fault("wind", Harm.UNUSABLE if kurtosis < 1.7 else Harm.DOUBTFUL)
@@ -83,15 +100,18 @@ def _interruptions(event: Event, first_second: int) -> Iterator[Fault]:
 
 def _sudden_stop(event: Event) -> int | None:
     """The frame at which a blow that was still going strong fell away, as lungs that run empty never do."""
-    span = frames(0.2)
-    # Past its end the blow is under the floor, or under whatever sound followed.
-    level_db = np.concatenate((event.trend_db[event.peak :], np.full(span, event.trend_db[-1])))
-    drop_db = level_db[:-span] - level_db[span:]
-    before_db = level_db[np.maximum(np.arange(len(drop_db)) - 2 * span, 0)] - level_db[:-span]
-    # A healthy curve can have a steep knee, but only an echo outlasts a stop.
-    needed_db = np.where(level_db[span:] < level_db[-1] + 4, 12, 20)
-    cliff = (drop_db > np.maximum(needed_db, 2.2 * before_db)) & (level_db[:-span] > event.peak_db - 42)
-    # The spike that opens an obstructed blow also falls steeply, but the blow then goes on.
-    cliff[: frames(0.25)] = False
+    span = frames(0.1)
+    # Past its end the blow is under the floor, or under whatever sound followed. The spike that opens an obstructed
+    # blow also falls steeply, so the search starts after it.
+    level_db = np.concatenate((event.trend_db[event.peak :], np.full(2 * span, event.trend_db[-1])))
+    if len(level_db) <= 4 * span:
+        return None
+    now_db = level_db[2 * span : -2 * span]
+    before_db = level_db[: -4 * span] - now_db
+    soon_db, later_db = now_db - level_db[3 * span : -span], now_db - level_db[4 * span :]
+    # Real blows fade ever faster and healthy curves have knees, so a steep fall is not enough: it must be a break.
+    kink_db = soon_db - before_db / 2
+    needed_db = np.where((now_db - soon_db < level_db[-1] + 2) & (before_db < 5), 10, 12)
+    cliff = (now_db > event.peak_db - 42) & ((kink_db > needed_db) | (later_db - before_db > 22))
     at = first(cliff, -1)
-    return None if at < 0 else event.peak + at + int(drop_db[at : at + span].argmax())
+    return None if at < 0 else event.peak + 2 * span + at + int(kink_db[at : at + 2 * span].argmax())

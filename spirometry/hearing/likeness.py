@@ -8,35 +8,51 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from spirometry.hearing.bands import BAND_WIDTHS
+from spirometry.hearing.bands import BAND_WIDTHS, Sound
 from spirometry.hearing.events import Event
 from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, stretches
 
-_SHORTEST_S = 0.58
+_SHORTEST_S = 0.62
 _PITCH_HZ = (70, 600)
 _VOICE_BAND_HZ = 2500
 _VOICE_WINDOW_S = 0.04
-_VOICE_PROBES = 12
+_VOICE_PROBES = 10
 _FIRST_BIN = 3
 
 
-def is_blow(event: Event, power: Series, floor: Series, samples: NDArray[np.float32], sample_rate_hz: float) -> bool:
+def is_blow(event: Event, power: Series, floor: Series, sound: Sound) -> bool:
     """Doubts add up, so a blow that wheezes or flutters passes, and a sound that is odd in several ways does not."""
     length_s = duration_s(event)
-    fall_db = event.peak_db - float(event.trend_db[-1])
     swells = rise_s(event) > (0.25 if event.begins_at_edge or event.headroom_db < 20 else 0.9)
-    drones = (len(event.power) > frames(2.5) and fall_db < 10) or (event.begins_at_edge and event.headroom_db < 20)
-    if length_s < _SHORTEST_S or swells or drones:
+    if length_s < _SHORTEST_S or swells or _drones(event) or _is_hump(event):
         return False
     doubt = max(0, 1 - length_s) / 0.6 + max(0, roughness_db(event) - 1.2) / 2.5
-    doubt += max(0, colour_change_db(event, power, floor) - 2.1) / 1.6
-    return doubt < 1 and doubt + max(0, voicing(event, samples, sample_rate_hz) - 0.14) / 0.3 < 1
+    doubt += max(0, colour_change_db(event, power, floor) - 1.65) / 1.35
+    return doubt < 1 and doubt + max(0, voicing(event, sound) - 0.13) / 0.25 < 1
+
+
+def _drones(event: Event) -> bool:
+    """No lungs keep up their peak flow for long; rain, fans and engines do."""
+    steady = np.count_nonzero(event.trend_db > event.peak_db - 8)
+    never_fades = event.trend_db[-1] > event.peak_db - 10 and len(event.power) > frames(1.8)
+    return bool(steady > frames(2.8) or never_fades or (event.begins_at_edge and event.headroom_db < 20))
+
+
+def _is_hump(event: Event) -> bool:
+    """A breath in is short, and dies away as it swelled."""
+    loud = np.flatnonzero(event.level_db > event.peak_db - 20)
+    if not 1 < len(loud) < frames(1.3) or rise_s(event) < 0.07 or event.ends_at_edge:
+        return False
+    weights = 10 ** (event.level_db[loud] / 20)
+    centre = (loud @ weights / weights.sum() - loud[0]) / (loud[-1] - loud[0])
+    return bool(centre > 0.44 and np.count_nonzero(event.level_db > event.peak_db - 45) < 1.5 * len(loud))
 
 
 def duration_s(event: Event) -> float:
-    """Time within 45 dB of the peak, with an allowance for what the room's noise hides of that."""
-    heard_s = float((event.trend_db > event.peak_db - 45).sum()) / FRAME_RATE_HZ
-    return heard_s * float(np.clip(45 / max(event.headroom_db + 4, 1), 1, 1.8))
+    """Time within 45 dB of the peak, with allowances for what the room hides and for a long, faint tail."""
+    strong, faint = (np.count_nonzero(event.trend_db > event.peak_db - depth_db) for depth_db in (45, 60))
+    hidden = min(max(45 / max(event.headroom_db + 4, 1), 1), 1.8)
+    return max(strong * hidden, 0.7 * faint) / FRAME_RATE_HZ
 
 
 def rise_s(event: Event) -> float:
@@ -78,18 +94,24 @@ def colour_change_db(event: Event, power: Series, floor: Series) -> float:
     clear = (np.maximum(blocks[2:], blocks[:-2]) > 4 * floor) & (blocks[2:] > 1e-4 * blocks[2:].sum(axis=1)[:, None])
     weights = np.sqrt(BAND_WIDTHS) * clear + 1e-9
     weights /= weights.sum(axis=1, keepdims=True)
-    change_db = np.diff(decibels(np.stack((blocks[:-2], blocks[2:]))), axis=0)[0]
-    change_db -= (change_db * weights).sum(axis=1, keepdims=True)
-    return float(np.sqrt((change_db**2 * weights).sum(axis=1)).mean())
+    change_db = decibels(blocks[2:] / (blocks[:-2] + 1e-30))
+    shift_db = (change_db * weights).sum(axis=1)
+    spread_db = np.sqrt(((change_db - shift_db[:, None]) ** 2 * weights).sum(axis=1))
+    # Slower air sounds duller, so some change goes with any change of level.
+    spread_db -= 0.07 * np.abs(shift_db)
+    # An echo has a steady colour whatever made it, so the loudest moments count most.
+    loudness = blocks[:-2].sum(axis=1) ** 0.15 + 1e-30
+    return float(spread_db @ loudness / loudness.sum())
 
 
-def voicing(event: Event, samples: NDArray[np.float32], sample_rate_hz: float) -> float:
+def voicing(event: Event, sound: Sound) -> float:
     """Periodicity of the loud part: about 0.12 for noise, up to 1 for a sung note."""
-    loud = np.flatnonzero(event.trend_db >= event.peak_db - min(20, max(3, event.headroom_db - 10)))
-    moments = event.start + loud[np.linspace(0, len(loud) - 1, _VOICE_PROBES).astype(int)]
+    loud = np.flatnonzero(event.trend_db >= event.peak_db - min(15, max(3, event.headroom_db - 10)))
+    moments = event.start + loud[np.arange(_VOICE_PROBES) * len(loud) // _VOICE_PROBES]
+    samples, sample_rate_hz = sound.samples, sound.sample_rate_hz
     length = round(_VOICE_WINDOW_S * sample_rate_hz)
-    starts = np.clip(((moments - 1) * sample_rate_hz / FRAME_RATE_HZ).astype(int), 0, len(samples) - length)
-    probes = stretches(samples, length)[starts] * np.hanning(length).astype(np.float32)
+    starts = np.minimum((moments * (sample_rate_hz / FRAME_RATE_HZ)).astype(int), len(samples) - length)
+    probes = stretches(samples, length)[starts] * _hann(length)
     spectra = np.abs(np.fft.rfft(probes, norm="forward")[:, _FIRST_BIN : round(_VOICE_BAND_HZ * _VOICE_WINDOW_S)])
     spectra = spectra.astype(float) ** 2 + 1e-20
     # Dividing by the broad outline leaves the harmonics, so a resonant mouth or mask does not pass for a voice.
@@ -97,6 +119,11 @@ def voicing(event: Event, samples: NDArray[np.float32], sample_rate_hz: float) -
     ripple = np.sqrt(spectra / np.exp(np.log(spectra) @ blur))
     ripple = ripple / ripple.mean(axis=1, keepdims=True) - 1
     return float((ripple @ combs).max(axis=1).mean())
+
+
+@cache
+def _hann(length: int) -> NDArray[np.float32]:
+    return np.hanning(length).astype(np.float32)
 
 
 @cache
