@@ -1,0 +1,73 @@
+// What every patient page does: stay ready for going offline, and send whatever is waiting.
+import * as outbox from "./outbox.js";
+import { keepPanelCurrent } from "./outbox-panel.js";
+import { site } from "./server.js";
+import { forgetProfile, loadItems, loadProfile, saveProfile } from "./store.js";
+
+const RETRY_MS = 20_000;
+const each = (selector, setUp) => document.querySelectorAll(selector).forEach(setUp);
+
+async function stayReady() {
+  const profile = await loadProfile();
+  const patient = site.patient ?? (site.is_offline_page ? profile?.patient : null);
+  if (!patient) return;
+  await (profile?.patient === patient ? saveProfile(profile) : forgetProfile());
+  navigator.serviceWorker?.register(site.worker, { scope: "/" }).catch(() => {}); // Without it, only offline start is lost.
+
+  each("[data-outbox]", (panel) => keepPanelCurrent(panel, patient));
+  const sendAll = () => outbox.sendAll(patient);
+  addEventListener("online", sendAll);
+  document.addEventListener("visibilitychange", () => document.hidden || sendAll());
+  setInterval(sendAll, RETRY_MS);
+  sendAll();
+}
+
+each("[data-reload-when-sent]", () => {
+  const reload = () => location.replace(`${location.pathname}?sent=1`);
+  outbox.events.addEventListener("sent", () => outbox.events.addEventListener("settled", reload));
+});
+
+each("[data-sign-out]", (form) =>
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    const unsent = site.patient ? (await loadItems(site.patient)).items.length : 0;
+    if (unsent && !confirm(form.dataset.signOut)) return;
+    await forgetProfile();
+    form.submit();
+  }),
+);
+
+each("[data-show-password]", (button) =>
+  button.addEventListener("click", () => {
+    const input = document.getElementById(button.dataset.showPassword);
+    input.type = input.type === "password" ? "text" : "password";
+    button.setAttribute("aria-pressed", input.type === "text");
+  }),
+);
+
+each("[data-use-zone]", (button) => {
+  const select = document.getElementById(button.dataset.useZone);
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (![...select.options].some((option) => option.value === zone)) return;
+  if ("preselect" in button.dataset) select.value = zone;
+  button.querySelector("bdi").textContent = zone.replaceAll("_", " ");
+  button.hidden = select.value === zone;
+  button.addEventListener("click", () => {
+    select.value = zone;
+    select.focus();
+    button.hidden = true;
+  });
+});
+
+addEventListener("beforeinstallprompt", (offer) =>
+  each("[data-install]", (button) => {
+    offer.preventDefault();
+    button.hidden = false;
+    button.onclick = () => offer.prompt().finally(() => (button.hidden = true));
+  }),
+);
+
+// The Back button must not bring a page of health data out of the browser's memory after signing out.
+addEventListener("pageshow", (event) => event.persisted && location.reload());
+
+stayReady();
