@@ -12,13 +12,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_safe
 
+from patients.alerts.advice import current_advice
 from patients.enrolment.actions import accept_invitation, agree_to_terms, give_details
 from patients.enrolment.consent import needs_consent, terms_for
 from patients.enrolment.queries import find_invitation
 from patients.people.access import open_own_record
 from patients.people.models import Patient
 from patients.people.queries import height_cm_on, standing_consent
+from patients.questionnaires.queries import answer_sets_of
 from portal.access import Request, for_patients, public
 from portal.forms import posted, refusals_shown_on
 from portal.home.forms import ConsentForm, DetailsForm, JoinForm, NewPasswordForm
@@ -76,7 +79,9 @@ def consent(request: Request) -> HttpResponse:
             return redirect("home:today" if earlier else "home:welcome_details")
         if form.cleaned_data["version"] != terms.version:
             form.data = {**form.data.dict(), "version": terms.version, "agrees": ""}  # type: ignore[attr-defined]
-    return render(request, "home/consent.html", {"patient": patient, "form": form, "terms": terms, "earlier": earlier})
+    context = {"patient": patient, "form": form, "terms": terms, "earlier": earlier}
+    # This page stands in for Today, and must not hide urgent advice.
+    return render(request, "home/consent.html", {**context, "advice": earlier and current_advice(patient)})
 
 
 @collecting("home.details")
@@ -88,7 +93,15 @@ def details(request: Request, patient: Patient, joining: bool = False) -> HttpRe
         with refusals_shown_on(form):
             give_details(actor=request.user, patient=patient, **form.cleaned_data)
             if joining:
-                return redirect("home:today")
+                return redirect("home:welcome_pretest")
             messages.success(request, _("Your details are saved."))
             return redirect("home:today")
     return render(request, "home/details.html", {"patient": patient, "form": form, "joining": joining})
+
+
+@require_safe
+@collecting("home.pretest")
+def pretest(request: Request, patient: Patient) -> HttpResponse:
+    if answer_sets_of(patient).filter(slug="pretest").exists():
+        return redirect("home:today")
+    return render(request, "home/pretest.html", {"patient": patient})

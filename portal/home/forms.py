@@ -1,13 +1,14 @@
 """The forms of enrolment and settings."""
 
 import re
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.core.validators import validate_email
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from patients.common.slips import translated
 from patients.enrolment.consent import is_child
 from patients.people.actions import time_zone_names
 from patients.people.models import Patient
@@ -95,7 +96,7 @@ class DetailsForm(forms.Form):
         try:
             return parse_height_cm(self.cleaned_data["height_cm"], age_years=age_years)
         except InputError as error:
-            raise forms.ValidationError(gettext(error.template).format(**error.details)) from None
+            raise forms.ValidationError(translated(error)) from None
 
 
 class PauseForm(forms.Form):
@@ -112,6 +113,16 @@ class PauseForm(forms.Form):
         max_length=200,
         required=False,
     )
+
+    def __init__(self, data: Any, today: date, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.today = today
+
+    def clean_starts_on(self) -> date:
+        # Otherwise a pause could wipe missed days from the record.
+        if self.cleaned_data["starts_on"] < self.today:
+            raise forms.ValidationError(_("A pause cannot begin in the past. Choose today or a later day."))
+        return self.cleaned_data["starts_on"]
 
 
 class SharingForm(forms.Form):

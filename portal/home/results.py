@@ -1,20 +1,64 @@
-"""One result in plain words."""
+"""One result in plain words, and the list of them."""
 
+from typing import Any
 from uuid import UUID
 
+from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext
 from django.views.decorators.http import require_safe
 
-from patients.lung_tests.queries import open_test
+from patients.alerts.advice import current_advice
+from patients.care.queries import current_action_plan
+from patients.lung_tests.models import LungTest, Source
+from patients.lung_tests.queries import counted, open_test, timeline
+from patients.oximetry.queries import reading_near
+from patients.people.access import open_own_record
 from portal.access import Request, for_patients
+from portal.home.usual import compared_with_usual, recent_chart
+
+TESTS_PER_PAGE = 14
 
 
 @for_patients
 @require_safe
 def result(request: Request, test_id: UUID) -> HttpResponse:
     test = open_test(request.user, test_id, "home.result")
-    if request.htmx and test.is_waiting:
-        return HttpResponse(status=204)
-    context = {"patient": test.patient, "test": test, "result": test.result}
+    pending = test.is_waiting and test.result is None
+    if request.htmx and pending:
+        return HttpResponse(status=204)  # Leaves the page alone, so a screen reader is not told the same every second.
+    context = {
+        "patient": test.patient,
+        "test": test,
+        "pending": pending,
+        "advice": current_advice(test.patient),
+        "plan": current_action_plan(test.patient),
+        **_findings(test),
+    }
     return render(request, "home/parts/result.html" if request.htmx else "home/result.html", context)
+
+
+def _findings(test: LungTest) -> dict[str, Any]:
+    if test.result is None:
+        return {"failure": test.failure and gettext(test.failure)}
+    details = test.result.details
+    coaching = details.get("coaching", "")
+    return {
+        "result": test.result,
+        "comparison": compared_with_usual(test),
+        "coaching": coaching and gettext(coaching),
+        "usable_blows": sum(blow["usable"] for blow in details["blows"]),
+        "is_sound": test.source == Source.MICROPHONE,
+        "oxygen": reading_near(test.patient, test.taken_at),
+    }
+
+
+@for_patients
+@require_safe
+def history(request: Request) -> HttpResponse:
+    patient = open_own_record(request.user, "home.history")
+    page = Paginator(timeline(patient), TESTS_PER_PAGE).get_page(request.GET.get("page"))
+    latest = counted(timeline(patient)).exclude(source=Source.CLINIC_SPIROMETER).first() if page.number == 1 else None
+    context = {"patient": patient, "page": page, "latest": latest, "chart": latest and recent_chart(latest)}
+    return render(request, "home/history.html", context)

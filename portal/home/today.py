@@ -1,11 +1,27 @@
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_safe
 
+from patients.alerts.advice import current_advice
 from patients.people.models import Patient
+from patients.people.queries import subject_on
+from patients.questionnaires.queries import due_questionnaires
 from portal.access import Request
+from portal.home.due import due_today
 from portal.home.enrolment import collecting
+from portal.home.profile import render_with_profile
 
 
+@require_safe
 @collecting("home.today")
 def today(request: Request, patient: Patient) -> HttpResponse:
-    return render(request, "home/today.html", {"patient": patient})
+    due = due_today(patient)
+    return render_with_profile(
+        request,
+        "home/today.html",
+        patient,
+        due,
+        advice=current_advice(patient),
+        questionnaires=[(one.key, gettext(one.title)) for one in due_questionnaires(patient, due.day)],
+        lacks_details=subject_on(patient, due.day) is None,
+    )

@@ -12,12 +12,13 @@ from django.utils.translation import gettext_lazy as _
 
 from patients.common.errors import Conflict, Refused
 from patients.lung_tests.models import LungTest
-from patients.lung_tests.upload import MAX_RECORDINGS, submit_recordings
+from patients.lung_tests.upload import submit_recordings
 from patients.people.entries import Stamp
 from patients.people.models import Patient
 from portal.access import Request
 from portal.forms import posted, refusals_shown_on
 from portal.home.enrolment import collecting
+from portal.home.profile import device_id_of
 
 AUDIO_TYPES = "audio/*,.wav,.flac,.ogg,.opus,.mp3,.m4a,.mp4,.webm,.3gp,.amr,.caf"
 
@@ -65,13 +66,13 @@ def upload(request: Request, patient: Patient) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             return redirect("home:result", _submit(request, patient, form.cleaned_data).pk)
-    return render(request, "home/upload.html", {"patient": patient, "form": form, "most": MAX_RECORDINGS})
+    return render(request, "home/upload.html", {"patient": patient, "form": form})
 
 
 def _submit(request: Request, patient: Patient, given: dict[str, Any]) -> LungTest:
     def send(stamp: Stamp) -> LungTest:
-        files = given["recordings"]
-        return submit_recordings(actor=request.user, patient=patient, stamp=stamp, files=files, route="file")[0]
+        details = {"route": LungTest.Route.FILE, "device_id": device_id_of(request)}
+        return submit_recordings(actor=request.user, patient=patient, stamp=stamp, files=given["recordings"], **details)[0]
 
     test_id, now = given["id"] or uuid4(), timezone.now()
     stated = given["taken_at"] and given["taken_at"].replace(tzinfo=patient.zone)

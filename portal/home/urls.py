@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.home import enrolment, results, today, upload
+from portal.home import download, enrolment, preferences, results, sitting, today, upload, web_app
 
 app_name = "home"
 urlpatterns = [
@@ -8,7 +8,25 @@ urlpatterns = [
     path("join/<str:secret>/", enrolment.join, name="join"),
     path("consent/", enrolment.consent, name="consent"),
     path("welcome/", enrolment.details, {"joining": True}, name="welcome_details"),
-    path("details/", enrolment.details, name="details"),
+    path("welcome/questions/", enrolment.pretest, name="welcome_pretest"),
+    path("test/", sitting.sitting, name="test"),
+    path("values/", sitting.sitting, name="values"),
+    path("oxygen/", sitting.sitting, name="oxygen"),
+    path("check-in/", sitting.sitting, name="check_in"),
+    path("verdicts/blow/", sitting.blow_verdict, name="blow_verdict"),
+    path("verdicts/room/", sitting.room_verdict, name="room_verdict"),
     path("upload/", upload.upload, name="upload"),
+    path("results/", results.history, name="history"),
     path("results/<uuid:test_id>/", results.result, name="result"),
+    path("settings/", preferences.overview, name="settings"),
+    path("settings/details/", enrolment.details, name="details"),
+    path("settings/pause/", preferences.pause, name="pause"),
+    path("settings/resume/", preferences.resume, name="resume"),
+    path("settings/consent/", preferences.agreement, name="agreement"),
+    path("settings/stop/", preferences.withdraw, name="withdraw"),
+    path("my-data.zip", download.download, name="download"),
+    path("session/", web_app.session, name="session"),
+    path("offline/", web_app.offline, name="offline"),
+    path("app.webmanifest", web_app.manifest, name="manifest"),
+    path("worker.js", web_app.worker, name="worker"),
 ]

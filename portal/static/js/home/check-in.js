@@ -8,6 +8,8 @@ const TOO_BREATHLESS_TO_SPEAK = 3;
 const BLOOD_IN_PHLEGM = 2;
 const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50, 0xff10]; // Arabic, Persian, Devanagari, Bengali, Thai, full width
 
+let urgentShown = false; // The server repeats its advice with every answer.
+
 /** The number that `text` begins with, with a decimal point or comma; NaN when there is none. */
 function numberIn(text) {
   const plain = [...text.trim()].map((sign) => {
@@ -54,11 +56,11 @@ async function submit(item) {
       await outbox.discard(item);
       return Object.values(answer.error.fields).flat().join(" ") || answer.error.message;
     }
-    item.urgent = answer?.advice?.level === "urgent";
-    if (!item.urgent && answer?.warning) await ask("caution", { about: "server", warning: answer.warning });
-    else if (!item.urgent && item.caution) await ask("caution", { about: item.caution });
+    if (answer?.advice?.level === "urgent" && !urgentShown) item.urgent = true;
   }
+  urgentShown ||= item.urgent;
   if (item.urgent) await ask("urgent");
+  else if (item.caution) await ask("caution", { about: item.caution });
   return "";
 }
 
@@ -71,8 +73,8 @@ export function askValues(profile) {
   form.elements.source.value = profile.meter;
   form.onchange = showFields;
   showFields();
-  return enter("values", ({ source, fev1_l, fvc_l, pef_l_min }) => {
-    const fields = source === "peak_flow_meter" ? { source, pef_l_min } : { source, fev1_l, fvc_l, pef_l_min };
+  return enter("values", ({ source, bronchodilator, fev1_l, fvc_l, pef_l_min }) => {
+    const fields = { source, bronchodilator, pef_l_min, ...(source === "home_spirometer" && { fev1_l, fvc_l }) };
     const limits = Object.entries(profile.urgent_below[source] ?? {});
     const urgent = limits.some(([name, limit]) => numberIn(fields[name] ?? "") < limit);
     profile.meter = source;
@@ -89,7 +91,7 @@ export function askOxygen(profile) {
 }
 
 export async function askDiary(profile) {
-  const forms = [...document.querySelectorAll("[data-question]:is(form)")];
+  const forms = [...document.querySelectorAll("form[data-question]")];
   const answers = {};
   let slip = "";
   // Someone who cannot speak for lack of breath must not be asked seven more questions.

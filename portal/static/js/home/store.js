@@ -36,7 +36,7 @@ export async function saveItem(item) {
     await inOutbox("readwrite", (outbox) => outbox.put(item));
     unsaved.delete(item.id);
   } catch {
-    unsaved.set(item.id, item);
+    unsaved.set(item.id, structuredClone(item));
   }
 }
 

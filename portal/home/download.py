@@ -1,0 +1,122 @@
+"""A patient's own data as one ZIP file, streamed."""
+
+import csv
+import io
+import json
+import zipfile
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.apps import apps
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db.models import Model
+from django.http import StreamingHttpResponse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from patients.audit import trail
+from patients.care.models import ActionPlan, CareEvent
+from patients.lung_tests.models import Analysis, StoredRecording
+from patients.lung_tests.queries import timeline
+from patients.people.access import open_own_record
+from patients.people.models import Consent, Entry, Height, Patient, Pause
+from patients.questionnaires.models import Definition
+from portal.access import Request, for_patients
+from portal.api.lung_tests import SIGNATURES
+
+FORMAT = 1
+# Bookkeeping, and other people's account numbers.
+LEFT_OUT = {"content_digest", "attempts", "due_at", "data_revision", "file", "user", "arm"}
+LEFT_OUT |= {"entered_by", "excluded_by", "signed_by", "author"}
+VALUES = ("fev1_l", "fev1_low_l", "fev1_high_l", "fvc_l", "fev1_fvc", "pef_l_s", "fev1_grade", "rough")
+
+
+@for_patients
+@require_safe
+def download(request: Request) -> StreamingHttpResponse:
+    patient = open_own_record(request.user, "home.download")
+    with_audio = "recordings" in request.GET
+    trail.exported(request.user, "patient.own_data", patient=patient, with_audio=with_audio)
+    files = [("README.txt", [_read_me(patient).encode()]), ("tests.csv", _tests_table(patient))]
+    files += [("data.json", _everything(patient))]
+    headers = {"Content-Disposition": f'attachment; filename="breathline-{patient.today()}.zip"'}
+    parts = _zipped(files, _recordings(patient) if with_audio else ())
+    return StreamingHttpResponse(parts, content_type="application/zip", headers=headers)
+
+
+def _read_me(patient: Patient) -> str:
+    lines = [
+        _("tests.csv has one line for each breathing test, and opens in a spreadsheet. Its times are yours."),
+        _("data.json has your details, consents, tests, curves, oxygen levels and answers. Its times are in UTC."),
+        _("Volumes are in litres and flows in litres a second. Values marked rough rest on no calibration."),
+        _("For your care team's own notes and alerts, ask your clinic."),
+    ]
+    return "\n".join([_("This data is simulated.")] * patient.simulated + lines) + "\n"
+
+
+def _tests_table(patient: Patient) -> Iterator[bytes]:
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(["id", "local_time", "source", "status", *VALUES, "excluded", "simulated"])
+    for test in timeline(patient).reverse().iterator():
+        values = [getattr(test.result, name, None) for name in VALUES]
+        rounded = [round(value, 3) if isinstance(value, float) else value for value in values]
+        when = test.local_time.isoformat(" ", "seconds")
+        table.writerow([test.pk, when, test.source, test.status, *rounded, bool(test.excluded_at), patient.simulated])
+    yield text.getvalue().encode()
+
+
+def _everything(patient: Patient) -> Iterator[bytes]:
+    """Every kind of timeline entry is included, so one that is added later cannot be forgotten here."""
+    entries = [model for model in apps.get_models() if issubclass(model, Entry)]
+    owners: dict[type[Model], str] = dict.fromkeys([Consent, Height, Pause, ActionPlan, CareEvent, *entries], "patient")
+    owners |= {Patient: "pk", Analysis: "test__patient", StoredRecording: "test__patient"}
+    owners |= {Definition: "answer_sets__patient"}
+    yield f'{{"format": {FORMAT}'.encode()
+    for model, owner in owners.items():
+        names = [field.name for field in model._meta.fields if field.name not in LEFT_OUT]
+        rows = model._default_manager.filter(pk__in=model._default_manager.filter(**{owner: patient.pk}).values("pk"))
+        yield f',\n"{model._meta.model_name}": ['.encode()
+        for index, row in enumerate(rows.values(*names).iterator(100)):
+            yield ("," * bool(index) + "\n" + json.dumps(row, cls=DjangoJSONEncoder, ensure_ascii=False)).encode()
+        yield b"]"
+    yield b"}\n"
+
+
+def _recordings(patient: Patient) -> Iterator[tuple[str, list[bytes]]]:
+    for stored in StoredRecording.objects.filter(test__patient=patient, deleted_at=None).iterator():
+        name = f"recordings/{stored.test_id}/blow-{stored.index + 1}"
+        try:
+            content = stored.read()
+        except OSError:
+            yield f"{name}.txt", [b"This recording could not be read from storage. Ask your clinic.\n"]
+        else:
+            ending = next(ending for at, mark, _type, ending in SIGNATURES if content.startswith(mark, at))
+            yield f"{name}.{ending}", [content]
+
+
+class _Outflow(io.RawIOBase):
+    """Takes what zipfile writes, to be handed on piece by piece."""
+
+    def __init__(self) -> None:
+        self.pieces: list[bytes] = []
+
+    def write(self, piece: Any) -> int:
+        self.pieces.append(bytes(piece))
+        return len(piece)
+
+    def drain(self) -> list[bytes]:
+        pieces, self.pieces = self.pieces, []
+        return pieces
+
+
+def _zipped(*groups: Iterable[tuple[str, Iterable[bytes]]]) -> Iterator[bytes]:
+    outflow = _Outflow()
+    with zipfile.ZipFile(outflow, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for group in groups:
+            for name, pieces in group:
+                with archive.open(name, "w") as file:
+                    for piece in pieces:
+                        file.write(piece)
+                        yield from outflow.drain()
+    yield from outflow.drain()

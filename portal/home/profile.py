@@ -1,0 +1,82 @@
+"""What the page's scripts know of a patient. The browser keeps a copy for offline use until they sign out."""
+
+import re
+from datetime import timedelta
+from typing import Any
+from uuid import uuid4
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from patients.alerts.history import trend_of
+from patients.alerts.limits import policy_for
+from patients.care.queries import current_action_plan
+from patients.lung_tests.models import LungTest, Source
+from patients.lung_tests.queries import timeline
+from patients.people.models import Patient
+from portal.home.due import METERS, Due
+
+# A cookie from the server, because Safari clears what scripts store after a week, and a new id begins a new baseline.
+DEVICE_COOKIE = "breathline_device"
+DEVICE_COOKIE_LIFE = timedelta(days=400)
+CLOSE_METHODS = ("mobspiro", "mcopd")
+PLAN_PARTS = ("when_well", "when_worse", "when_urgent", "contact")
+
+
+def device_id_of(request: HttpRequest) -> str:
+    """Empty until this browser has opened one of the pages that set it."""
+    known = request.COOKIES.get(DEVICE_COOKIE, "")
+    return known if re.fullmatch(r"[0-9a-f]{32}", known) else ""
+
+
+def render_with_profile(
+    request: HttpRequest, template: str, patient: Patient, due: Due, **context: Any
+) -> HttpResponse:
+    device_id = device_id_of(request) or uuid4().hex
+    profile = {**_profile(patient, due), "device_id": device_id}
+    response = render(request, template, {"patient": patient, "due": due, "profile": profile, **context})
+    response.set_cookie(
+        DEVICE_COOKIE, device_id, max_age=DEVICE_COOKIE_LIFE, secure=request.is_secure(), httponly=True, samesite="Lax"
+    )
+    return response
+
+
+def _profile(patient: Patient, due: Due) -> dict[str, Any]:
+    tests, plan = timeline(patient), current_action_plan(patient)
+    last_position = tests.filter(route=LungTest.Route.BROWSER).values_list("position", flat=True).first()
+    last_meter = tests.filter(source__in=METERS).values_list("source", flat=True).first()
+    done = {"test": due.test_done, "spo2": due.spo2_done, "diary": due.diary_done}
+    policy = policy_for(patient)
+    return {
+        "patient": str(patient.pk),
+        "time_zone": patient.time_zone,
+        # At 30 cm the screen can be read while blowing; two published methods were fitted closer.
+        "position": last_position or ("5cm" if patient.method in CLOSE_METHODS else "30cm"),
+        "meter": last_meter or Source.PEAK_FLOW_METER,
+        "asks": {"spo2": due.schedule.ask_spo2, "diary": due.schedule.ask_diary},
+        "done_on": {name: due.day.isoformat() for name, is_done in done.items() if is_done},
+        "plan": {part: getattr(plan, part, "") for part in PLAN_PARTS},
+        "spo2_low_percent": patient.spo2_warning_percent,
+        "urgent_below": {
+            "spo2_percent": policy.spo2_urgent_percent,
+            **(_meter_limits(patient, policy.urgent_percent_of_best / 100) if last_meter else {}),
+        },
+    }
+
+
+def _meter_limits(patient: Patient, share_of_best: float) -> dict[str, dict[str, float]]:
+    """By source and field, from the series that a value typed at home would join."""
+    typed = timeline(patient).filter(device_id="", device_model="")
+    series = {
+        typed.filter(source=source).values_list("result__series", flat=True).first(): source.value for source in METERS
+    }
+    fields = {"fev1": ("fev1_l", 1), "pef": ("pef_l_min", 60)}
+    trend = trend_of(patient)
+    limits: dict[str, dict[str, float]] = {}
+    for point in trend.points:
+        if point.series in series and point.kind in fields:
+            field, scale = fields[point.kind]
+            baseline = trend.baselines.get((point.kind, point.series))
+            best = baseline.best if baseline else point.best or point.value
+            limits.setdefault(series[point.series], {})[field] = round(share_of_best * best * scale, 3)
+    return limits
