@@ -25,6 +25,7 @@ from patients.questionnaires.queries import answer_sets_of
 from portal.access import Request, for_patients, public
 from portal.forms import posted, refusals_shown_on
 from portal.home.forms import ConsentForm, DetailsForm, JoinForm, NewPasswordForm
+from portal.throttling import rate_limited
 
 Page = Callable[..., HttpResponse]
 
@@ -47,6 +48,7 @@ def collecting(action: str) -> Callable[[Page], Page]:
 
 
 @public
+@rate_limited("invitation", reads_too=True)
 @sensitive_post_parameters("password")
 def join(request: Request, secret: str) -> HttpResponse:
     """Opening the link uses nothing up, since mail scanners and chat previews open links too."""

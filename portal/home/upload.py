@@ -19,6 +19,7 @@ from portal.access import Request
 from portal.forms import posted, refusals_shown_on
 from portal.home.enrolment import collecting
 from portal.home.profile import device_id_of
+from portal.throttling import rate_limited
 
 AUDIO_TYPES = "audio/*,.wav,.flac,.ogg,.opus,.mp3,.m4a,.mp4,.webm,.3gp,.amr,.caf"
 
@@ -60,6 +61,7 @@ class UploadForm(forms.Form):
     )
 
 
+@rate_limited("upload")
 @collecting("home.upload")
 def upload(request: Request, patient: Patient) -> HttpResponse:
     form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
@@ -72,7 +74,9 @@ def upload(request: Request, patient: Patient) -> HttpResponse:
 def _submit(request: Request, patient: Patient, given: dict[str, Any]) -> LungTest:
     def send(stamp: Stamp) -> LungTest:
         details = {"route": LungTest.Route.FILE, "device_id": device_id_of(request)}
-        return submit_recordings(actor=request.user, patient=patient, stamp=stamp, files=given["recordings"], **details)[0]
+        return submit_recordings(
+            actor=request.user, patient=patient, stamp=stamp, files=given["recordings"], **details
+        )[0]
 
     test_id, now = given["id"] or uuid4(), timezone.now()
     stated = given["taken_at"] and given["taken_at"].replace(tzinfo=patient.zone)

@@ -100,7 +100,7 @@ def _offline_page() -> str:
 @require_safe
 def worker(request: HttpRequest) -> HttpResponse:
     """The service worker. Its text changes with anything it caches, which is how browsers learn of a new release."""
-    page = _offline_page()
+    page, home = _offline_page(), reverse("home:today")
     names = set(re.findall(rf'"{re.escape(settings.STATIC_URL)}([^"]+)"', page))
     names |= {path.relative_to(STATIC_DIR).as_posix() for pattern in SCRIPTS for path in STATIC_DIR.glob(pattern)}
     version = hashlib.sha256(page.encode())
@@ -110,9 +110,9 @@ def worker(request: HttpRequest) -> HttpResponse:
         "version": version.hexdigest()[:16],
         "page": reverse("home:offline"),
         "assets": [static(name) for name in sorted(names)],
-        "home": reverse("home:today"),
+        "home": home,
         "profileCache": PROFILE_CACHE,
-        "changesOfUser": [reverse("account_logout"), reverse("account_login"), reverse("home:today") + "join/"],
+        "postsThatForget": [*map(reverse, ("account_logout", "account_login", "home:withdraw")), f"{home}join/"],
     }
     script = f"const CONFIG = {json.dumps(config)};\n{(STATIC_DIR / 'js/service-worker.js').read_text('utf-8')}"
     return HttpResponse(script, content_type="text/javascript", headers={"Service-Worker-Allowed": "/"})

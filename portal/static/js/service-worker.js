@@ -23,7 +23,7 @@ addEventListener("fetch", (event) => {
   const { method, mode, url } = event.request;
   const path = new URL(url).pathname;
   if (method !== "GET") {
-    if (CONFIG.changesOfUser.some((start) => path.startsWith(start))) event.waitUntil(caches.delete(CONFIG.profileCache));
+    if (CONFIG.postsThatForget.some((start) => path.startsWith(start))) event.waitUntil(caches.delete(CONFIG.profileCache));
   } else if (mode === "navigate") {
     const isPage = path === "/" || (path.startsWith(CONFIG.home) && !path.endsWith(".zip"));
     if (isPage) event.respondWith(fresh(event.request, CONFIG.page, () => offlineClients.add(event.resultingClientId)));

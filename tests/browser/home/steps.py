@@ -1,0 +1,74 @@
+"""What a patient does and sees."""
+
+from playwright.sync_api import expect
+
+OUTBOX = """async () => {
+  const { loadItems } = await import("/static/js/home/store.js");
+  return (await loadItems("%s")).items.map(({ kind, state, recordings }) => [kind, state, recordings?.length]);
+}"""
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).or_(page.get_by_role("link", name=name, exact=True)).click()
+
+
+def see(page, heading):
+    expect(page.get_by_role("heading", name=heading)).to_be_visible()
+
+
+def tab_to(page, name):
+    """Moves the focus with the Tab key alone."""
+    target = page.get_by_role("button", name=name, exact=True).or_(page.get_by_role("link", name=name, exact=True))
+    target = target.or_(page.get_by_role("textbox", name=name))
+    expect(target).to_be_visible()
+    for _ in range(25):
+        if target.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    raise AssertionError(f"The Tab key does not reach {name!r}")
+
+
+def press_by_keyboard(page, name):
+    tab_to(page, name)
+    page.keyboard.press("Enter")
+
+
+def reach_the_first_blow(page, press=press):
+    for name in ("Start my test", "No, none of these", "I am ready"):
+        press(page, name)
+    see(page, "How to blow")
+
+
+def answer_diary(page, press=press):
+    def answer(number, name):
+        expect(page.get_by_text(f"Question {number} of 8")).to_be_visible()
+        press(page, name)
+
+    for number, name in enumerate(["Worse", "No", "As usual, or none", "Yes", "No", "No"], 1):
+        answer(number, name)
+    tab_to(page, "quick relief")
+    page.keyboard.type("2")
+    answer(7, "Next")
+    answer(8, "No")
+
+
+def type_oxygen(page, percent):
+    page.get_by_label("Oxygen (SpO2)").fill(percent)
+    press(page, "Save")
+
+
+def outbox_of(page, patient):
+    return page.evaluate(OUTBOX % patient.pk)
+
+
+def wait_until_ready_for_offline(page):
+    expect(page.get_by_role("heading", name="Today", exact=True)).to_be_visible()
+    page.evaluate("""async () => {
+      while (!navigator.serviceWorker.controller || !(await caches.match("/profile"))) {
+        await new Promise((resolve) => setTimeout(resolve, 50));
+      }
+    }""")
+
+
+def overflow_px(page):
+    return page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")
