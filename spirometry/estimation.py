@@ -18,7 +18,7 @@ from spirometry.result import Blow, FlowCurve, Result
 from spirometry.statistic import combine, counted
 
 UNCALIBRATED = Uncertainty(gain=0.45, exponent=0.15, ratio=0.11, peak=0.16)
-_MOSTLY_GUESSED = 0.4
+_LARGE_TAIL = 0.25
 _LARGEST_FEV1_L = 8.0
 _LARGEST_RISE_DB = 9
 
@@ -73,7 +73,7 @@ def estimate_test(found: Sequence[tuple[Blow, HeardBlow | None]], calibration: C
     )
     warnings = {
         "The blows differed a lot in loudness, and those far from the rest were left out.": len(places) < len(usable),
-        f"{extrapolated:.0%} of FVC was too quiet to hear and is extrapolated.": extrapolated > _MOSTLY_GUESSED / 2,
+        f"{extrapolated:.0%} of FVC was too quiet to hear and is extrapolated.": extrapolated > _LARGE_TAIL,
         "The blows were far louder than at calibration. Check the phone's position, or calibrate again.": (
             kind == "personal" and change_db > _LARGEST_RISE_DB
         ),

@@ -10,8 +10,8 @@ from spirometry.result import Interval
 
 DAY_SD = 0.05  # The phone is never held quite the same way: about 1 dB.
 DOUBTFUL_SD = 0.2  # In its place, when the phone moved or overloaded in every blow.
-BLOW_SD = 0.06  # Between the blows of one test, until they show more.
-_PRIOR_BLOWS = 3
+BLOW_SD = 0.10  # Between one person's real blows, until those of the test say otherwise.
+_PRIOR_BLOWS = 2
 _TAIL_SD = 0.5  # Of the extrapolated volume.
 _MISSING_END_SD = 0.22
 _Z_95 = 1.96

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 
+from spirometry.decoding import decode
 from spirometry.recording import Recording
 
 Source = Recording | bytes | str | os.PathLike[str]
@@ -14,9 +15,4 @@ def decoded(recordings: Sources) -> Iterator[Recording]:
     if isinstance(recordings, Recording | bytes | bytearray | str | os.PathLike):
         recordings = [recordings]
     for source in recordings:
-        if isinstance(source, Recording):
-            yield source
-        else:
-            from spirometry.decoding import decode
-
-            yield decode(source)
+        yield source if isinstance(source, Recording) else decode(source)

@@ -9,8 +9,8 @@ from spirometry.result import Blow, Result
 from spirometry.subject import Subject
 
 END_MISSING = (
-    "No blow was followed to its end, so FVC may be too low and FEV1/FVC too high: this test cannot rule out "
-    "obstruction. FEV1 is not affected."
+    "No blow was followed cleanly to its end, so FVC is uncertain and probably too low, and FEV1/FVC probably too "
+    "high: this test cannot rule out obstruction."
 )
 _TYPICAL_FEV1_L = 3.0
 

@@ -1,17 +1,18 @@
-"""Making a personal calibration or a device profile, and refusing one that would mislead."""
+"""Making a personal calibration or a device profile."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import astuple
-from numbers import Real
 
 import numpy as np
 
+from spirometry.calibration.checks import advice, check_agreement, check_shape, check_values
 from spirometry.calibration.model import Calibration, CalibrationError, FitRow, Uncertainty, Visit
 from spirometry.calibration.solver import log_errors, solve
 from spirometry.capture import CaptureSetup
 from spirometry.hearing.blows import hear
 from spirometry.hearing.envelope import Envelope
-from spirometry.intervals import BLOW_SD, DAY_SD, DOUBTFUL_SD
+from spirometry.intervals import BLOW_SD, DAY_SD, DOUBTFUL_SD, scatter_sd
 from spirometry.methods.envelope import FlowModel
 from spirometry.quality import PROBLEMS, Harm, problem_codes, worst_harm
 from spirometry.sources import Sources, decoded
@@ -20,8 +21,6 @@ from spirometry.subject import Subject
 
 MOST_VISITS = 12
 FEWEST_PEOPLE = 3
-_WORST_RATIO_ERROR = 1.25
-_WORST_DISAGREEMENT = 1.4
 _WORST_SPREAD_BETWEEN_PEOPLE = 0.45
 _TYPICAL_SPREAD_BETWEEN_PEOPLE = 0.22
 
@@ -40,22 +39,20 @@ def calibrate(
 
     `who` plays no part in the fit. Raises CalibrationError for impossible values, unusable blows or a poor fit.
     """
-    _check_values(fev1_l, fvc_l, pef_l_s)
+    check_values(fev1_l, fvc_l, pef_l_s)
     earlier: tuple[Visit, ...] = ()
     if previous is not None and previous.kind == "personal":
         earlier = previous.visits[1 - MOST_VISITS :]
         setup = _common_setup([previous.setup, setup or CaptureSetup()])
     visit = _visit(recordings, float(fev1_l), float(fvc_l), None if pef_l_s is None else float(pef_l_s))
     if previous is not None and earlier:
-        _check_agreement(previous.model, visit)
+        check_agreement(previous.model, visit)
     visits = (*earlier, visit)
     model, exponent_sd = solve(visits, size_sd=float(np.hypot(DAY_SD, BLOW_SD / np.sqrt(3))))
-    _check_shape(model, visit)
+    check_shape(model, visit)
 
     errors = np.array([log_errors(model, each) for each in visits])
-    visit_variance = np.mean(
-        [(DOUBTFUL_SD if each.overloaded else DAY_SD) ** 2 + BLOW_SD**2 / len(each.envelopes) for each in visits]
-    )
+    visit_variance = np.mean([_size_variance(model, each) for each in visits])
     # Visits that disagree more than expected widen every later interval.
     extra_variance = max(0.0, float((errors[:, 0] ** 2).sum() / max(1, len(visits) - 1) - visit_variance))
     has_peak = any(each.pef_l_s is not None for each in visits)
@@ -63,13 +60,13 @@ def calibrate(
     uncertainty = Uncertainty(
         gain=float(np.sqrt(visit_variance / len(visits) + extra_variance)),
         exponent=exponent_sd,
-        ratio=float(np.hypot(0.025 if has_end else 0.12, _rms(errors[:, 1]))),
-        peak=float(np.hypot(0.04 if has_peak else 0.14, _rms(errors[:, 2]))),
+        ratio=float(math.hypot(0.025 if has_end else 0.12, _rms(errors[:, 1]), 0.08 * np.log(model.late_factor))),
+        peak=float(math.hypot(0.04 if has_peak else 0.14, _rms(errors[:, 2]), 0.2 * np.log(model.peak_factor))),
     )
     loudness_db = float(np.mean([each.loudness_db for each in visits]))
     rows = _fit_rows(model, visits)
     return Calibration(
-        "personal", setup or CaptureSetup(), model, uncertainty, loudness_db, rows, visits, _advice(visit)
+        "personal", setup or CaptureSetup(), model, uncertainty, loudness_db, rows, visits, advice(model, visit)
     )
 
 
@@ -110,22 +107,6 @@ def fit_device_profile(visits: Iterable[Calibration], *, setup: CaptureSetup | N
     return Calibration("device", setup, model, uncertainty, loudness_db, _fit_rows(model, latest))
 
 
-def _check_values(fev1_l: float, fvc_l: float, pef_l_s: float | None) -> None:
-    for name, value in (("FEV1", fev1_l), ("FVC", fvc_l)):
-        if not (isinstance(value, Real) and 0.15 <= value <= 10):
-            raise CalibrationError(f"{name} must be between 0.15 and 10 litres, not {value!r}. Check the unit.")
-    if fev1_l > fvc_l:
-        raise CalibrationError(f"FEV1 ({fev1_l} L) cannot be larger than FVC ({fvc_l} L). Were they swapped?")
-    if fev1_l < 0.12 * fvc_l:
-        raise CalibrationError(f"FEV1 ({fev1_l} L) is too small a part of FVC ({fvc_l} L). Check both values.")
-    if pef_l_s is None:
-        return
-    if not (isinstance(pef_l_s, Real) and 0.2 <= pef_l_s <= 20):
-        raise CalibrationError(f"PEF must be between 0.2 and 20 L/s, not {pef_l_s!r}. Divide L/min by 60.")
-    if pef_l_s < fev1_l:
-        raise CalibrationError(f"A peak flow of {pef_l_s} L/s cannot move {fev1_l} L in a second. Check both values.")
-
-
 def _visit(recordings: Sources, fev1_l: float, fvc_l: float, pef_l_s: float | None) -> Visit:
     hearings = [hear(recording) for recording in decoded(recordings)]
     blows = [blow for hearing in hearings for blow in hearing.blows]
@@ -148,6 +129,11 @@ def _visit(recordings: Sources, fev1_l: float, fvc_l: float, pef_l_s: float | No
     return Visit(fev1_l, fvc_l, pef_l_s, envelopes, complete, overloaded=not acceptable)
 
 
+def _size_variance(model: FlowModel, visit: Visit) -> float:
+    sizes = [10 ** (model.exponent * envelope.loudness_db / 20) for envelope in visit.envelopes]
+    return (DOUBTFUL_SD if visit.overloaded else DAY_SD) ** 2 + scatter_sd(sizes, len(sizes)) ** 2
+
+
 def _common_setup(setups: Sequence[CaptureSetup]) -> CaptureSetup:
     common = CaptureSetup()
     for setup in setups:
@@ -157,41 +143,6 @@ def _common_setup(setups: Sequence[CaptureSetup]) -> CaptureSetup:
             )
         common = CaptureSetup(*(ours or theirs for ours, theirs in zip(astuple(common), astuple(setup), strict=True)))
     return common
-
-
-def _check_agreement(model: FlowModel, visit: Visit) -> None:
-    expected_l = visit.fitted(model).fev1_l
-    if not 1 / _WORST_DISAGREEMENT < expected_l / visit.fev1_l < _WORST_DISAGREEMENT:
-        raise CalibrationError(
-            f"This visit disagrees with the earlier ones: by them these blows have a FEV1 of {expected_l:.2f} L, but "
-            f"the spirometer gave {visit.fev1_l:.2f} L. Check the values; if the phone or the way it is held has "
-            "changed, start a new calibration."
-        )
-
-
-def _check_shape(model: FlowModel, visit: Visit) -> None:
-    _, ratio_error, peak_error = np.abs(log_errors(model, visit))
-    strained = not 1 / 3 < model.late_factor < 3
-    if ratio_error > np.log(_WORST_RATIO_ERROR) or strained:
-        raise CalibrationError(
-            f"Poor fit: these blows do not sound like a FEV1/FVC of {visit.fev1_l / visit.fvc_l:.2f}. Check that the "
-            "values belong to this person and visit, and that each blow went on until the lungs were empty."
-        )
-    if peak_error > np.log(_WORST_RATIO_ERROR) or not 0.55 < model.peak_factor < 1.95:
-        raise CalibrationError(
-            f"Poor fit: these blows do not sound like a PEF of {visit.pef_l_s:.1f} L/s beside a FEV1 of {visit.fev1_l:.2f} L. "
-            "Check the values, or leave PEF out."
-        )
-
-
-def _advice(visit: Visit) -> tuple[str, ...]:
-    advice = {
-        "Every blow overloaded the microphone. Calibrate again with the phone further away.": visit.overloaded,
-        "Fewer than three blows counted, so intervals will be wider.": len(visit.envelopes) < 3,
-        "No blow was heard to its end, so FVC and FEV1/FVC are poorly calibrated.": not any(visit.complete),
-        "Without the spirometer's PEF, peak flow and the size of a change are less certain.": visit.pef_l_s is None,
-    }
-    return tuple(sentence for sentence, applies in advice.items() if applies)
 
 
 def _fit_rows(model: FlowModel, visits: Sequence[Visit]) -> tuple[FitRow, ...]:

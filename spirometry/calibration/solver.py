@@ -1,6 +1,6 @@
 """The most probable flow model given some visits: least squares on logarithms, with priors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import astuple, replace
 
 import numpy as np
@@ -9,11 +9,16 @@ from spirometry.calibration.model import Visit
 from spirometry.hearing.series import Series
 from spirometry.methods.envelope import GENERIC_MODEL, FlowModel
 
-# In the order of FlowModel's fields. The gain has in effect no prior.
-_PRIOR_SD = np.array([100, 0.15, 0.35, 0.08, 0.04])
-_FURTHEST = np.array([np.inf, 0.6, 1.5, 1.2, 0.7])
+# Priors, in the order of FlowModel's fields; the gain has in effect none. There are two accounts of a person's sound.
+# In the first the power law holds, and the curve's shape reveals the exponent. In the second it does not, and the
+# two corrections take up the difference: forcing the exponent instead would distort every later change.
+_POWER_LAW_SD = np.array([100, 0.15, 0.35, 0.08, 0.04])
+_CORRECTED_SD = np.array([100, 0.1, 0.35, 0.7, 0.35])
+_CORRECTED_PENALTY = 5  # In squared standard deviations: the price of its wider priors.
+_FURTHEST = np.array([np.inf, 0.3, 1.5, 2, 1.2])
 _RATIO_SD = 0.025
 _PEAK_SD = 0.035
+_UNKNOWN_EXPONENT_SD = 0.2
 _NUDGE = 0.02
 _STEPS = 12
 
@@ -42,20 +47,35 @@ def solve(visits: Sequence[Visit], *, size_sd: float, shape_spread: float = 1) -
         ]
     )
 
-    def residuals(offsets: Series) -> Series:
+    def errors(offsets: Series) -> Series:
         model = FlowModel(*np.exp(prior + offsets).tolist())
-        errors = np.array([log_errors(model, visit) for visit in visits]) / error_sd
-        # The priors of the two corrections have long tails. They stay near 1 where the power law holds, and give
-        # way where it does not, before the exponent is forced to a value that would distort every later change.
-        strain = offsets / _PRIOR_SD
-        strain[3:] = np.sign(strain[3:]) * np.sqrt(3 * np.log1p(strain[3:] ** 2 / 3))
-        return np.concatenate((errors.ravel(), strain))
+        return (np.array([log_errors(model, visit) for visit in visits]) / error_sd).ravel()
 
-    offsets = np.zeros(len(prior))
+    offsets, cost, exponent_sd = _descend(errors, _POWER_LAW_SD)
+    if cost > _CORRECTED_PENALTY:
+        corrected, corrected_cost, _ = _descend(errors, _CORRECTED_SD)
+        if corrected_cost + _CORRECTED_PENALTY < cost:
+            offsets, exponent_sd = corrected, _UNKNOWN_EXPONENT_SD
+    model = FlowModel(*np.exp(prior + offsets).tolist())
+    # Whatever the shape came to, the gain leaves no bias in FEV1.
+    bias = float(np.exp(np.mean([log_errors(model, visit)[0] for visit in visits])))
+    return replace(model, gain_l_s=model.gain_l_s / bias), exponent_sd
+
+
+def _descend(errors: Callable[[Series], Series], prior_sd: Series) -> tuple[Series, float, float]:
+    """Gauss-Newton from the prior: the offsets from it, their cost, and the exponent's standard deviation."""
+
+    def residuals(offsets: Series) -> Series:
+        return np.concatenate((errors(offsets), offsets / prior_sd))
+
+    offsets = np.zeros(len(prior_sd))
     current = residuals(offsets)
     for _ in range(_STEPS):
-        slopes = np.stack([(residuals(offsets + nudge) - current) / _NUDGE for nudge in _NUDGE * np.eye(len(prior))], 1)
+        slopes = np.array([residuals(offsets + nudge) - current for nudge in _NUDGE * np.eye(len(offsets))]).T / _NUDGE
         step = np.linalg.lstsq(slopes, -current)[0]
+        # A parameter that is pressed against its limit stays there while the others move.
+        free = (np.abs(offsets) < _FURTHEST) | (step * offsets < 0)
+        step = np.linalg.lstsq(slopes * free, -current)[0]
         for share in (1, 0.5, 0.2):
             tried = np.clip(offsets + share * step, -_FURTHEST, _FURTHEST)
             after = residuals(tried)
@@ -64,8 +84,4 @@ def solve(visits: Sequence[Visit], *, size_sd: float, shape_spread: float = 1) -
                 break
         else:
             break
-    exponent_sd = float(np.sqrt(np.linalg.pinv(slopes.T @ slopes)[1, 1]))
-    model = FlowModel(*np.exp(prior + offsets).tolist())
-    # Whatever the shape came to, the gain leaves no bias in FEV1.
-    bias = float(np.exp(np.mean([log_errors(model, visit)[0] for visit in visits])))
-    return replace(model, gain_l_s=model.gain_l_s / bias), min(exponent_sd, float(_PRIOR_SD[1]))
+    return offsets, float(current @ current), float(np.sqrt(np.linalg.pinv(slopes.T @ slopes)[1, 1]))
