@@ -1,0 +1,139 @@
+"""The `breathline-agent` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import datetime
+from pathlib import Path
+from threading import Thread
+
+from mobile_agent import position, storage
+from mobile_agent.errors import AgentError
+from mobile_agent.flow import take_test
+from mobile_agent.history import history
+from mobile_agent.pairing import pair, paired_profile
+from mobile_agent.platforms import current_platform
+from mobile_agent.submit import submit
+from mobile_agent.sync import Outcome, sync
+from mobile_agent.terminal import TerminalGuide, say
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    try:
+        return arguments.run(storage.default_folder(), arguments)
+    except AgentError as error:
+        print(f"breathline-agent: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("\nStopped. What was finished is saved; `breathline-agent sync` sends it.", file=sys.stderr)
+        return 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="breathline-agent",
+        description="Take breath tests on this device, online or not, and send them to your clinic.",
+        epilog="Data is kept in $BREATHLINE_AGENT_DIR, or else in ~/.local/share/breathline-agent.",
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: object, about: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=about, description=about)
+        added.set_defaults(run=run)
+        return added
+
+    pairing = command("pair", _pair, "connect to a patient's record with a code from the portal")
+    pairing.add_argument("url", metavar="URL")
+    pairing.add_argument("code", metavar="CODE", nargs="+")
+
+    test = command("test", _test, "answer the questions and blow at the microphone")
+    test.add_argument("--position", choices=position.LABELS, help="distance from the mouth; it is remembered")
+    test.add_argument("--no-questions", action="store_true", help="leave out the questionnaire and the oxygen level")
+
+    files = command("submit", _submit, "send 1 to 8 recordings made elsewhere as one test")
+    files.add_argument("files", metavar="FILE", nargs="+", type=Path)
+    files.add_argument("--position", choices=position.LABELS, default="", help="distance from the mouth")
+    files.add_argument("--recorder", default="", metavar="NAME", help="what recorded them; each is calibrated apart")
+    files.add_argument("--taken-at", type=_moment, metavar="TIME", help="such as 2026-01-05T08:30 (default: now)")
+
+    syncing = command("sync", _sync, "send what is waiting, and fetch the calibration and limits")
+    syncing.add_argument("--retry-refused", action="store_true", help="also offer refused items again")
+    syncing.add_argument("--if-due", action="store_true", help="for timers: leave items that failed a moment ago")
+
+    command("history", _history, "list what was recorded, and whether it has been sent")
+    screens = command("app", _app, "open the phone's screens in a window")
+    for recording in (test, screens):
+        recording.add_argument("--microphone", metavar="NAME", help="a name or number from `python -m sounddevice`")
+    return parser
+
+
+def _moment(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text)
+        return moment if moment.tzinfo else moment.astimezone()
+    except (ValueError, OverflowError):
+        raise argparse.ArgumentTypeError(f"write the time like 2026-01-05T08:30, not {text!r}") from None
+
+
+def _pair(folder: Path, arguments: argparse.Namespace) -> int:
+    profile = pair(folder, address=arguments.url, code=" ".join(arguments.code), device_model=current_platform().model)
+    say(f"Paired with the record of {profile.name}. Take a test with `breathline-agent test`.")
+    return 0
+
+
+def _test(folder: Path, arguments: argparse.Namespace) -> int:
+    paired_profile(folder)
+    platform, guide = current_platform(arguments.microphone), TerminalGuide()
+    with platform.microphone.open():
+        pass  # Better to learn of a missing microphone before the questions than after.
+    if arguments.position:
+        position.remember(folder, arguments.position)
+
+    def send_quietly() -> None:
+        with suppress(AgentError):  # The sync after the report says what is wrong.
+            sync(folder)
+
+    def send() -> None:
+        Thread(target=send_quietly, daemon=True).start()
+
+    if page := take_test(folder, platform, guide, send=send, questions=not arguments.no_questions):
+        guide.show(page)
+    print()
+    _tell(sync(folder))
+    return 0
+
+
+def _submit(folder: Path, arguments: argparse.Namespace) -> int:
+    options = {"position": arguments.position, "recorder": arguments.recorder, "taken_at": arguments.taken_at}
+    TerminalGuide().show(submit(folder, arguments.files, device_model=current_platform().model, **options))
+    print()
+    outcome = _tell(sync(folder))
+    return int(outcome.needs_a_person)
+
+
+def _sync(folder: Path, arguments: argparse.Namespace) -> int:
+    outcome = _tell(sync(folder, patiently=arguments.if_due, retry_refused=arguments.retry_refused))
+    return int(not outcome.is_complete)
+
+
+def _history(folder: Path, _arguments: argparse.Namespace) -> int:
+    for line in [f"{row.when} | {row.summary} | {row.status}" for row in history(folder)] or ["Nothing yet."]:
+        say(line)
+    return 0
+
+
+def _app(folder: Path, arguments: argparse.Namespace) -> int:
+    try:
+        from mobile_agent.screens.app import BreathlineApp
+    except ModuleNotFoundError as error:
+        raise AgentError(f"The screens need {error.name}: pip install 'breathline[screens]'.") from error
+    BreathlineApp(folder, current_platform(arguments.microphone)).run()
+    return 0
+
+
+def _tell(outcome: Outcome) -> Outcome:
+    for line in outcome.describe():
+        say(line)
+    return outcome

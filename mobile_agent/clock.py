@@ -1,0 +1,55 @@
+"""Timestamps that stay meaningful when the phone's clock is wrong, or is changed before an upload."""
+
+import time
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from pathlib import Path
+
+TOLERANCE_S = 300
+
+
+def now() -> datetime:
+    return datetime.now().astimezone()
+
+
+def _since_boot() -> tuple[str, float]:
+    """This boot's id and age, sleep included. The id is empty where the system gives none."""
+    try:
+        return Path("/proc/sys/kernel/random/boot_id").read_text().strip(), time.clock_gettime(time.CLOCK_BOOTTIME)
+    except (OSError, AttributeError):
+        return "", 0.0
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """One moment, by the settable clock and by the time since boot, which nobody can set."""
+
+    wall: str
+    boot_id: str
+    uptime_s: float
+
+    @classmethod
+    def take(cls) -> "Stamp":
+        return cls(now().isoformat(), *_since_boot())
+
+    def same_clock_now(self) -> datetime:
+        """What the clock that made this stamp would show now, had nobody set it since.
+
+        The server corrects an item by this value's error, which is therefore the error at the time of the test.
+        """
+        boot_id, uptime_s = _since_boot()
+        if boot_id and boot_id == self.boot_id:
+            return datetime.fromisoformat(self.wall) + timedelta(seconds=uptime_s - self.uptime_s)
+        return now()
+
+
+def warning(ahead_s: float) -> str:
+    """What to tell the user about a clock that is `ahead_s` ahead of the server's; empty when it is right."""
+    size_s = abs(ahead_s)
+    if size_s <= TOLERANCE_S:
+        return ""
+    unit_s, unit = next(pair for pair in ((86_400, "days"), (3600, "hours"), (60, "minutes")) if size_s >= 2 * pair[0])
+    return (
+        f"This device's clock is about {size_s / unit_s:.0f} {unit} {'fast' if ahead_s > 0 else 'slow'}. "
+        "Switch on automatic date and time in its settings."
+    )

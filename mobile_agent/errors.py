@@ -1,0 +1,13 @@
+"""Errors whose message is written for the patient: it names the cause and the remedy."""
+
+
+class AgentError(Exception):
+    """Something the user can put right."""
+
+
+class MicrophoneError(AgentError):
+    """No trustworthy sound can be recorded just now."""
+
+
+class StorageError(AgentError):
+    """A stored file cannot be read or written."""

@@ -1,0 +1,54 @@
+"""One whole test, on any platform and through any guide. It needs no network."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from mobile_agent import position, report
+from mobile_agent.blowing import Blowing
+from mobile_agent.check_in import CheckIn
+from mobile_agent.errors import StorageError
+from mobile_agent.guide import Guide, Page, Stopped
+from mobile_agent.hardware import Platform
+from mobile_agent.outbox import Outbox
+from mobile_agent.pairing import device_id, paired_profile
+from spirometry.capture import CaptureSetup
+
+DO_NOT_BLOW = "Do not take the breath test now."
+
+
+def take_test(
+    folder: Path, platform: Platform, guide: Guide, *, send: Callable[[], None] = lambda: None, questions: bool = True
+) -> Page | None:
+    """The report to show, or None when the patient stopped before there was anything to say.
+
+    `send` starts a sync without waiting for it, so that a dangerous answer reaches the clinic before the test ends.
+    """
+    profile, outbox = paired_profile(folder), Outbox(folder)
+    check_in, blowing = CheckIn(guide, outbox, profile, send), None
+    try:
+        with outbox.testing(), platform.screen_kept_on(), suppress(Stopped):
+            if questions:
+                check_in.run()
+            if not check_in.danger:
+                setup = CaptureSetup(device_id(folder), "agent", position=_position(folder, guide))
+                blowing = Blowing(guide, platform, outbox, profile, setup)
+                blowing.run()
+    except StorageError as error:
+        if not check_in.danger:
+            raise
+        return report.danger_page(check_in.danger, [DO_NOT_BLOW, str(error)])  # A full disk must not hide the advice.
+    if check_in.danger:
+        return report.danger_page(check_in.danger, [DO_NOT_BLOW])
+    oxygen = report.oxygen_lines(check_in.spo2_percent, profile)
+    if blowing and blowing.result:
+        screening = report.screening_lines(blowing.result, profile, check_in.pretest) if check_in.pretest else []
+        return report.result_page(blowing.result, profile, blowing.setup, more=[*oxygen, *screening])
+    return Page("Saved, without a breath test", oxygen) if oxygen else None
+
+
+def _position(folder: Path, guide: Guide) -> str:
+    if not (chosen := position.remembered(folder)):
+        chosen = list(position.LABELS)[guide.choose(position.QUESTION, list(position.LABELS.values()))]
+        position.remember(folder, chosen)
+    return chosen

@@ -1,0 +1,35 @@
+"""How the test flow talks to the patient. The terminal and the phone's screens each implement `Guide`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+
+class Stopped(Exception):
+    """The patient chose to stop. What was finished by then is kept."""
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    paragraphs: Sequence[str] = ()
+    step: str = ""  # Where the patient is, such as "Question 2 of 8".
+    figure: str = ""  # The one number of a result.
+    problem: str = ""  # What was wrong with the last answer.
+    urgent: bool = False
+
+
+class Guide(Protocol):
+    """Every method may raise Stopped."""
+
+    def choose(self, page: Page, options: Sequence[str]) -> int:
+        """Wait for a choice and return its index."""
+
+    def ask_number(self, page: Page, *, may_skip: bool) -> str:
+        """Wait for what the patient types; empty when they skip."""
+
+    def show(self, page: Page) -> None:
+        """Return at once."""
+
+    def level(self, dbfs: float) -> None:
+        """Move the level meter."""

@@ -1,0 +1,59 @@
+"""What the test flow needs from a phone or a computer."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from threading import Event
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+SAMPLE_RATE_HZ = 44_100
+CHUNK_S = 0.05
+
+
+@dataclass(frozen=True)
+class AudioStream:
+    """An open microphone. `read` waits for the next few 16-bit mono samples, or raises MicrophoneError."""
+
+    read: Callable[[], NDArray[np.int16]]
+    sample_rate_hz: int
+    source: str  # Part of a calibration's key: sources differ widely in level.
+    settings: dict[str, Any]
+
+
+class Microphone(Protocol):
+    def open(self) -> AbstractContextManager[AudioStream]:
+        """Record until the block ends, then release the hardware, whatever happened."""
+
+
+class ProximitySensor(Protocol):
+    max_range_cm: float  # Near/far sensors report this value for "far".
+
+    def watch(self, on_distance_cm: Callable[[float], None]) -> AbstractContextManager[None]:
+        """Report the present distance and each change, from any thread, until the block ends."""
+
+
+class Platform:
+    """A device with a microphone. A phone overrides the rest."""
+
+    def __init__(self, *, model: str, microphone: Microphone, proximity: ProximitySensor | None = None) -> None:
+        self.model = model
+        self.microphone = microphone
+        self.proximity = proximity
+        # Set when the app leaves the screen: Android then records silence and reports no error.
+        self.interrupted = Event()
+
+    def ask_permission(self, then: Callable[[], None]) -> None:
+        """Ask for the microphone, from the main thread, and call `then` whatever the answer."""
+        then()
+
+    def screen_kept_on(self) -> AbstractContextManager[None]:
+        return nullcontext()
+
+    def buzz(self) -> None:
+        """A cue for someone who holds the screen too close to read it. Returns once it is silent again."""
+
+    def leave_thread(self) -> None:
+        """The last call of every thread that used the hardware."""

@@ -1,0 +1,29 @@
+"""Outbox items as the patient reads them."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from mobile_agent.outbox import Item, Outbox
+from mobile_agent.pairing import Pairing
+
+STATES = {"open": "Not finished", "waiting": "Waiting to be sent", "refused": "Refused, kept here", "sent": "Sent"}
+
+
+@dataclass(frozen=True)
+class Row:
+    when: str
+    summary: str
+    status: str
+    is_refused: bool
+
+
+def history(folder: Path) -> list[Row]:
+    """The paired patient's items: refused ones first, since they need a person, then the newest."""
+    patient_id = Pairing.load(folder).patient_id
+    rows = [_row(item) for item in Outbox(folder).history().items if item.patient_id == patient_id]
+    return sorted(rows, key=lambda row: not row.is_refused)
+
+
+def _row(item: Item) -> Row:
+    status = f"{STATES[item.state]}. {item.problem}".strip()
+    return Row(f"{item.taken.day} {item.taken:%b %Y, %H:%M}", item.summary, status, item.state == "refused")

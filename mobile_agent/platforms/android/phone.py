@@ -1,0 +1,63 @@
+"""The phone around the microphone: permission, screen and vibration."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import jnius
+from jnius import PythonJavaClass, java_method
+
+from mobile_agent.hardware import Platform
+from mobile_agent.platforms.android import java
+from mobile_agent.platforms.android.microphone import AndroidMicrophone
+from mobile_agent.platforms.android.proximity import AndroidProximity
+
+BUZZ_MS = 120
+BUZZ_DIES_AWAY_S = 0.25
+
+
+class _Runnable(PythonJavaClass):
+    __javainterfaces__ = ["java/lang/Runnable"]
+
+    def __init__(self, action: Callable[[], None]) -> None:
+        super().__init__()
+        self._action = action
+
+    @java_method("()V")
+    def run(self) -> None:
+        self._action()
+
+
+class AndroidPlatform(Platform):
+    def __init__(self) -> None:
+        model = f"{java.Build.MANUFACTURER} {java.Build.MODEL}"
+        super().__init__(model=model, microphone=AndroidMicrophone(), proximity=AndroidProximity.find())
+        self._vibrator = java.system_service(java.Context.VIBRATOR_SERVICE, java.Vibrator)
+        flag = java.LayoutParams.FLAG_KEEP_SCREEN_ON
+        self._keep_screen_on = _Runnable(lambda: java.activity.getWindow().addFlags(flag))
+        self._let_screen_sleep = _Runnable(lambda: java.activity.getWindow().clearFlags(flag))
+
+    def ask_permission(self, then: Callable[[], None]) -> None:
+        if java.may_record():
+            then()
+            return
+        from android.permissions import request_permissions
+
+        # The callback's lists are empty when the dialog is interrupted, so the microphone asks Android itself.
+        request_permissions([java.Permission.RECORD_AUDIO], lambda _permissions, _grants: then())
+
+    @contextmanager
+    def screen_kept_on(self) -> Iterator[None]:
+        java.activity.runOnUiThread(self._keep_screen_on)
+        try:
+            yield
+        finally:
+            java.activity.runOnUiThread(self._let_screen_sleep)
+
+    def buzz(self) -> None:
+        if self._vibrator is not None and self._vibrator.hasVibrator():
+            self._vibrator.vibrate(java.VibrationEffect.createOneShot(BUZZ_MS, java.VibrationEffect.DEFAULT_AMPLITUDE))
+            time.sleep(BUZZ_DIES_AWAY_S)
+
+    def leave_thread(self) -> None:
+        jnius.detach()

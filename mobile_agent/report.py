@@ -1,0 +1,111 @@
+"""The result on the device, in plain words. The server's analysis of the same sound is the record."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+
+from mobile_agent import clock
+from mobile_agent.guide import Page
+from mobile_agent.profile import Profile, Yardstick
+from spirometry import MethodError, analyze, interpret
+from spirometry.capture import CaptureSetup
+from spirometry.interpretation import Context
+from spirometry.interpretation.advice import LOW_OXYGEN
+from spirometry.questionnaires import Answers
+from spirometry.recording import Recording
+from spirometry.result import Result
+from spirometry.trends import Danger, check_danger
+
+RELIABLE_GRADES = "ABCD"  # At least two blows that agree.
+
+
+def analyze_here(
+    recordings: Sequence[Recording], profile: Profile, setup: CaptureSetup, *, day: date, moved: Sequence[int] = ()
+) -> Result:
+    """By the clinic's method. If that cannot run here, the default one still coaches, but its numbers are not shown."""
+    calibration = profile.yardstick(setup).calibration
+    run = partial(analyze, list(recordings), profile.subject_on(day), calibration=calibration, setup=setup, moved=moved)
+    try:
+        return run(method=profile.method)
+    except (MethodError, ImportError):
+        return run()
+
+
+def summary(result: Result, profile: Profile) -> str:
+    if result.fev1_l is None:
+        return "Breath test: no usable blow"
+    if result.method != profile.method:
+        return "Breath test"
+    return f"Breath test: FEV1 {_litres(result.fev1_l, result)}" + (" (rough)" if result.rough else "")
+
+
+def screening_lines(result: Result, profile: Profile, pretest: Answers) -> list[str]:
+    who = profile.subject_on(clock.now().date())
+    if who is None or result.fev1_l is None or result.method != profile.method:
+        return []
+    context = Context(answers={"pretest": pretest})
+    screening = interpret(result, who, equation=profile.reference_equation, context=context).screening
+    return [f"{screening.plain} Only a clinician can make a diagnosis."]
+
+
+def danger_page(danger: Danger, more: Sequence[str] = ()) -> Page:
+    return Page("Get medical help now", [" ".join(danger.reasons), danger.advice, *more], urgent=True)
+
+
+def oxygen_lines(spo2_percent: int | None, profile: Profile) -> list[str]:
+    if spo2_percent is None:
+        return []
+    if spo2_percent > profile.spo2_warning_percent:
+        return [f"Oxygen level {spo2_percent}%."]
+    return [f"Oxygen level {spo2_percent}%. {LOW_OXYGEN}"]
+
+
+def result_page(result: Result, profile: Profile, setup: CaptureSetup, *, more: Sequence[str] = ()) -> Page:
+    if result.fev1_l is not None and result.method != profile.method:
+        return Page("Test saved", ["Your clinic works out this result. You will find it in the portal.", *more])
+    yardstick = profile.yardstick(setup)
+    danger = check_danger(
+        fev1_l=result.fev1_l,
+        best_fev1_l=yardstick.best_fev1_l,
+        pef_l_s=result.pef_l_s,
+        best_pef_l_s=yardstick.best_pef_l_s,
+        thresholds=profile.thresholds,
+    )
+    if danger:
+        return danger_page(danger, [f"{summary(result, profile)}.", *more])
+    if result.fev1_l is None:
+        advice = "If you are too breathless to blow, follow your action plan and call your care team."
+        return Page("No result this time", [f"No blow could be measured. {result.coaching}".strip(), advice, *more])
+    heading, comparison = _against_usual(result.fev1_l, yardstick)
+    paragraphs = [_what_it_is(result), comparison, *more, *_caveats(result)]
+    return Page(heading, paragraphs, figure=_litres(result.fev1_l, result))
+
+
+def _against_usual(fev1_l: float, yardstick: Yardstick) -> tuple[str, str]:
+    if not (yardstick.usual_fev1_l and yardstick.lowest_usual_fev1_l):
+        return "Your result", "After about a week of tests, you will see how each compares with your usual."
+    share = f"That is {fev1_l / yardstick.usual_fev1_l:.0%} of your usual."
+    if fev1_l < yardstick.lowest_usual_fev1_l:
+        return "Lower than your usual", f"{share} Rest and test again. If you feel worse, call your care team."
+    return "No lower than your usual range", f"{share} If you feel worse all the same, call your care team."
+
+
+def _what_it_is(result: Result) -> str:
+    text = "The air you blew out in the first second (FEV1)"
+    if result.fev1_interval_l is None:
+        return f"{text}."
+    low_l, high_l = result.fev1_interval_l
+    return f"{text}. It is probably between {low_l:.1f} and {high_l:.1f} L."
+
+
+def _caveats(result: Result) -> list[str]:
+    caveats = []
+    if result.rough:
+        caveats.append("The litres are a rough guess until your clinic calibrates this device at this distance.")
+    if result.fev1_grade not in RELIABLE_GRADES:
+        caveats.append("No two good blows agreed, so this result is less certain.")
+    return caveats
+
+
+def _litres(value_l: float, result: Result) -> str:
+    return f"about {value_l:.1f} L" if result.rough else f"{value_l:.2f} L"

@@ -1,0 +1,200 @@
+"""The app: which screen is shown, and what runs in the background."""
+
+import logging
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+from kivy.app import App
+from kivy.clock import Clock, mainthread
+from kivy.core.window import Window
+from kivy.uix.boxlayout import BoxLayout
+
+from mobile_agent import position
+from mobile_agent.client import NotPairedError
+from mobile_agent.errors import AgentError
+from mobile_agent.flow import take_test
+from mobile_agent.guide import Page
+from mobile_agent.hardware import Platform
+from mobile_agent.history import history
+from mobile_agent.pairing import Pairing, pair, paired_profile
+from mobile_agent.profile import Profile
+from mobile_agent.screens import sheets
+from mobile_agent.screens.guide import ScreenGuide, page_content
+from mobile_agent.screens.widgets import PAPER, BigButton, Sheet
+from mobile_agent.sync import sync
+
+logger = logging.getLogger(__name__)
+
+BACK_KEY = 27
+SYNC_INTERVAL_S = 30
+DOUBLE_TAP_S = 0.3  # A trembling second tap must not answer the screen that the first one opened.
+
+
+class BreathlineApp(App):
+    title = "Breathline"
+
+    def __init__(self, folder: Path, platform: Platform) -> None:
+        super().__init__()
+        self._folder, self._platform = folder, platform
+        self._guide: ScreenGuide | None = None
+        self._status: list[str] = []
+        self._is_home = False
+        self._shown_at = 0.0
+        self._syncs_running = 0
+
+    def build(self) -> BoxLayout:
+        Window.clearcolor = PAPER
+        Window.softinput_mode = "below_target"
+        Window.bind(on_keyboard=self._on_key)
+        root = BoxLayout()
+        root.bind(on_touch_down=lambda _root, _touch: time.monotonic() - self._shown_at < DOUBLE_TAP_S)
+        return root
+
+    def on_start(self) -> None:
+        self.show_home()
+        self.send()
+        Clock.schedule_interval(
+            lambda _elapsed: None if self._syncs_running else self.send(patiently=True), SYNC_INTERVAL_S
+        )
+
+    def on_pause(self) -> bool:
+        self._platform.interrupted.set()
+        return True
+
+    def on_resume(self) -> None:
+        self.send()
+
+    def on_stop(self) -> None:
+        if self._guide:
+            self._guide.stop()
+
+    def open_settings(self, *_arguments: Any) -> None:
+        """Kivy would open its own settings panel on the menu key."""
+
+    def show_home(self) -> None:
+        try:
+            name = paired_profile(self._folder).name
+        except AgentError as error:
+            self._show_pairing(problem="" if isinstance(error, NotPairedError) else str(error), can_go_back=False)
+            return
+        others = {"History": self._show_history, "Send now": self._send_now, "Settings": self._show_settings}
+        start = partial(self._platform.ask_permission, mainthread(self._start_test))
+        self._display(sheets.home_sheet(name, self._status, start=start, others=dict(others)))
+        self._is_home = True
+
+    @mainthread
+    def send(self, **options: bool) -> None:
+        self._syncs_running += 1
+        self._in_background(lambda: sync(self._folder, **options), partial(self._after_sync, options))
+
+    def _after_sync(self, options: dict[str, bool], outcome: Any) -> None:
+        self._syncs_running -= 1
+        if isinstance(outcome, AgentError):
+            status = [] if isinstance(outcome, NotPairedError) else [str(outcome)]
+        elif options.get("patiently") and not (outcome.sent or outcome.problems):
+            return  # Nothing was due: the last reason for waiting still stands.
+        else:
+            status = outcome.describe()
+        self._status, is_changed = status, status != self._status
+        if self._is_home and is_changed:
+            self.show_home()
+
+    def _send_now(self, **options: bool) -> None:
+        self._status = ["Sending…"]
+        self.show_home()
+        self.send(**options)
+
+    def _start_test(self) -> None:
+        if self._guide is None:
+            self._guide = guide = ScreenGuide(self._display, self._platform.interrupted)
+            self._in_background(
+                lambda: take_test(self._folder, self._platform, guide, send=self.send), self._after_test
+            )
+
+    def _after_test(self, report: Page | AgentError | None) -> None:
+        self._guide, self._status = None, ["Sending…"]
+        self.send()
+        if report is None:
+            self.show_home()
+        else:
+            self._show_page(Page("The test stopped", [str(report)]) if isinstance(report, AgentError) else report)
+
+    def _show_page(self, page: Page) -> None:
+        self._display(Sheet(page_content(page), [BigButton("Done", self.show_home, primary=True)]))
+
+    def _show_history(self, first: int = 0) -> None:
+        rows, retry = history(self._folder), partial(self._send_now, retry_refused=True)
+        self._display(sheets.history_sheet(rows, first, turn_to=self._show_history, back=self.show_home, retry=retry))
+
+    def _show_settings(self) -> None:
+        chosen = position.remembered(self._folder)
+        buttons = [
+            BigButton(f"{label} (in use)" if key == chosen else label, partial(self._set_position, key))
+            for key, label in position.LABELS.items()
+        ]
+        content = [*page_content(position.QUESTION), *buttons]
+        actions = [BigButton("Pair again", self._show_pairing), BigButton("Back", self.show_home, primary=True)]
+        self._display(Sheet(content, actions))
+
+    def _set_position(self, key: str) -> None:
+        try:
+            position.remember(self._folder, key)
+        except AgentError as error:
+            self._show_page(Page("Not saved", [str(error)]))
+        else:
+            self._show_settings()
+
+    def _show_pairing(self, *, address: str = "", code: str = "", problem: str = "", can_go_back: bool = True) -> None:
+        if can_go_back and not address:
+            address = Pairing.load(self._folder).address
+        back = self.show_home if can_go_back else None
+        connect = partial(self._pair, can_go_back=can_go_back)
+        self._display(sheets.pairing_sheet(connect, back, address=address, code=code, problem=problem))
+
+    def _pair(self, address: str, code: str, *, can_go_back: bool) -> None:
+        def done(result: Profile | AgentError) -> None:
+            if isinstance(result, AgentError):
+                self._show_pairing(address=address, code=code, problem=str(result), can_go_back=can_go_back)
+            else:
+                self._send_now()
+
+        self._display(Sheet(page_content(Page("Connecting…"))))
+        self._in_background(
+            lambda: pair(self._folder, address=address, code=code, device_model=self._platform.model), done
+        )
+
+    def _display(self, sheet: Sheet) -> None:
+        Window.release_all_keyboards()
+        self.root.clear_widgets()
+        self.root.add_widget(sheet)
+        self._is_home, self._shown_at = False, time.monotonic()
+
+    def _on_key(self, _window: Any, key: int, *_details: Any) -> bool:
+        if key != BACK_KEY or self._is_home:
+            return False
+        if self._guide:
+            self._guide.stop()
+        else:
+            self.show_home()
+        return True
+
+    def _in_background(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+        """`done` gets the result, or the AgentError, on the main thread."""
+
+        def run() -> None:
+            try:
+                result = work()
+            except AgentError as error:
+                result = error
+            except Exception as error:  # Otherwise the screen would wait for ever.
+                logger.exception("Background work failed.")
+                result = AgentError(f"The app met a fault ({type(error).__name__}). What you had finished is saved.")
+            finally:
+                self._platform.leave_thread()
+            mainthread(done)(result)
+
+        Thread(target=run, daemon=True).start()
