@@ -30,6 +30,7 @@ class Profile:
     patient_id: str
     name: str
     method: str
+    rig: dict[str, Any] | None  # The cohort's rig calibration, which the mcopd method needs.
     reference_equation: str
     thresholds: Thresholds
     spo2_warning_percent: float
@@ -47,6 +48,7 @@ class Profile:
                 patient_id=patient["id"],
                 name=patient["name"] + (" (simulated)" if patient["simulated"] else ""),
                 method=answer["method"],
+                rig=answer["rig"],
                 reference_equation=answer["reference_equation"],
                 thresholds=Thresholds(**known),
                 spo2_warning_percent=answer["spo2_warning_percent"],

@@ -26,7 +26,7 @@ def analyze_here(
     calibration = profile.yardstick(setup).calibration
     run = partial(analyze, list(recordings), profile.subject_on(day), calibration=calibration, setup=setup, moved=moved)
     try:
-        return run(method=profile.method)
+        return run(method=profile.method, rig=profile.rig)
     except (MethodError, ImportError):
         return run()
 

@@ -17,6 +17,7 @@ def profile_answer(**changes):
     return {
         "patient": patient | {"birth_date": "1956-03-01", "height_cm": 172},
         "method": "envelope",
+        "rig": None,
         "reference_equation": "gli-global",
         "thresholds": {},
         "spo2_warning_percent": 92,

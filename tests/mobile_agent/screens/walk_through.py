@@ -8,7 +8,6 @@ import time
 from pathlib import Path
 from threading import Event
 
-from kivy.base import EventLoop
 from kivy.clock import Clock
 from kivy.core.window import Window
 from kivy.tests.common import UnitTestTouch
@@ -167,7 +166,7 @@ def main(folder):
     folder.mkdir(exist_ok=True)
     with running_portal() as portal:
         steps = walk(Walker(app, folder), portal, phone, held)
-        Clock.schedule_interval(lambda _elapsed: next(steps, "end") == "end" and EventLoop.close(), 0)
+        Clock.schedule_interval(lambda _elapsed: app.stop() if next(steps, "end") else None, 0)
         app.run()
 
 

@@ -1,0 +1,74 @@
+"""What a device needs to give the server's result and advice without a network."""
+
+from dataclasses import asdict
+from typing import Any
+
+from patients.alerts.history import trend_of
+from patients.alerts.limits import policy_for
+from patients.cohorts.models import DEFAULT_METHOD
+from patients.devices.models import Device
+from patients.lung_tests.calibrations import calibration_for
+from patients.lung_tests.models import LungTest, Source, StoredCalibration
+from patients.lung_tests.queries import counted
+from patients.people.queries import height_cm_on
+from patients.questionnaires.queries import due_questionnaires
+from spirometry.result import ENGINE_VERSION
+from spirometry.trends import Trend
+
+SETUP_FIELDS = ("route", "audio_source", "position")
+
+
+def profile_of(device: Device) -> dict[str, Any]:
+    patient = device.patient
+    today, trend = patient.today(), trend_of(patient)
+    details = {name: getattr(patient, name) for name in ("id", "name", "simulated", "sex", "birth_date", "ethnicity")}
+    return {
+        "patient": details | {"height_cm": height_cm_on(patient, today)},
+        "method": patient.method,
+        "rig": patient.cohort.rig_calibration if patient.cohort else None,
+        "reference_equation": patient.reference_equation,
+        "thresholds": asdict(policy_for(patient)),
+        "spo2_warning_percent": patient.spo2_warning_percent,
+        "pretest_done": all(due.key != "pretest" for due in due_questionnaires(patient, today)),
+        "setups": [_describe(device, setup, trend) for setup in _setups(device)],
+    }
+
+
+def _setups(device: Device) -> list[dict[str, str]]:
+    """Every way of recording with this device that has been used or has a calibration."""
+    patient, this_device = device.patient, {"device_id": device.device_id, "device_model": device.device_model}
+    sources: list[Any] = [
+        LungTest.objects.filter(patient=patient, source=Source.MICROPHONE, **this_device),
+        patient.calibrations.filter(retired_at=None, **this_device),
+    ]
+    if patient.cohort:
+        sources.append(patient.cohort.device_profiles.filter(retired_at=None, device_model=device.device_model))
+    found = {setup for rows in sources for setup in rows.order_by().values_list(*SETUP_FIELDS).distinct()}
+    return [dict(zip(SETUP_FIELDS, setup, strict=True)) for setup in sorted(found)]
+
+
+def _describe(device: Device, setup: dict[str, str], trend: Trend) -> dict[str, Any]:
+    next_test = LungTest(patient=device.patient, device_id=device.device_id, device_model=device.device_model, **setup)
+    calibration = calibration_for(device.patient, next_test)
+    series = _series_joined_by(next_test, calibration)
+    fev1, pef = (trend.baselines.get((kind, series)) for kind in ("fev1", "pef"))
+    return setup | {
+        "calibration": calibration.data if calibration else None,
+        "usual_fev1_l": fev1.value if fev1 else None,
+        "lowest_usual_fev1_l": fev1.low if fev1 else None,
+        "best_fev1_l": fev1.best if fev1 else None,
+        "best_pef_l_s": pef.best if pef else None,
+    }
+
+
+def _series_joined_by(test: LungTest, calibration: StoredCalibration | None) -> str:
+    """Empty where no earlier value is comparable, as just after a new calibration."""
+    patient = test.patient
+    comparable = counted(
+        LungTest.objects.filter(patient=patient, source=Source.MICROPHONE, **test.setup_fields)
+    ).filter(
+        result__method=patient.method,
+        result__engine_version=ENGINE_VERSION,
+        result__calibration=calibration if patient.method == DEFAULT_METHOD else None,
+    )
+    return comparable.values_list("result__series", flat=True).first() or ""
