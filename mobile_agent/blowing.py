@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from mobile_agent import position, report
 from mobile_agent.errors import MicrophoneError
@@ -38,7 +38,7 @@ class Blowing:
     result: Result | None = None
     _item: Item | None = None
     _recordings: list[Recording] = field(default_factory=list)
-    _capture: dict = field(default_factory=lambda: {"proximity": [], "moved": []})
+    _capture: dict[str, Any] = field(default_factory=lambda: {"proximity": [], "moved": []})
     _unguided_because: str = ""
 
     def run(self) -> None:
@@ -55,7 +55,7 @@ class Blowing:
                     return
                 self.guide.choose(self._coaching(), ["Blow again"])
         finally:
-            if self._item:
+            if self._item and self._item.recordings:
                 self._item.state = "waiting"
                 self.outbox.save(self._item)
 
@@ -150,7 +150,7 @@ class Blowing:
         last = max(latest, key=_is_good)
         count = f"{self._good_blows()} of {GOOD_BLOWS} good blows so far. Rest until your breathing settles."
         heading = "Good blow" if _is_good(last) else "Let's try that again"
-        return Page(heading, [text for text in (last.coaching, count) if text], self._step())
+        return Page(heading, [text for text in (last.coaching, count) if text], f"Blow {len(self._recordings)}")
 
     def _good_blows(self) -> int:
         return sum(map(_is_good, self.result.blows)) if self.result else 0

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from mobile_agent.guide import Guide, Page
+from mobile_agent.guide import Guide, Page, WentBack
 from mobile_agent.outbox import Item, Outbox
 from mobile_agent.profile import Profile
 from spirometry.questionnaires import BUILT_IN, Question, Questionnaire
@@ -42,8 +42,13 @@ class CheckIn:
         if self.guide.choose(Page(form.title, [form.intro]), ["Start", "Skip the questions"]) == 1:
             return
         answers: dict[str, Any] = {}
-        for number, question in enumerate(form.questions, 1):
-            answers[question.key] = self._ask(question, f"Question {number} of {len(form.questions)}")
+        while len(answers) < len(form.questions):
+            question, step = form.questions[len(answers)], f"Question {len(answers) + 1} of {len(form.questions)}"
+            page = Page(question.text, [question.help] if question.help else [], step, can_go_back=bool(answers))
+            try:
+                answers[question.key] = self._ask(question, page)
+            except WentBack:
+                answers.popitem()
             if form.key == "diary" and answers == SEVERE_BREATHLESSNESS:
                 self.danger = check_danger(severe_breathlessness=True)
                 break
@@ -51,8 +56,7 @@ class CheckIn:
         self.pretest = answers if form.key == "pretest" else None
         self._save(Item("answers", self.profile.patient_id, fields, summary=form.title))
 
-    def _ask(self, question: Question, step: str) -> Any:
-        page = Page(question.text, [question.help] if question.help else [], step)
+    def _ask(self, question: Question, page: Page) -> Any:
         if question.kind == "choice":
             return question.options[self.guide.choose(page, [option.label for option in question.options])].value
         return self._ask_until_valid(page, question.check, may_skip=not question.required)

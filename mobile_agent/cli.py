@@ -1,6 +1,7 @@
 """The `breathline-agent` command."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
@@ -47,6 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     pairing = command("pair", _pair, "connect to a patient's record with a code from the portal")
     pairing.add_argument("url", metavar="URL")
     pairing.add_argument("code", metavar="CODE", nargs="+")
+    pairing.add_argument("--certificate", type=_certificate, metavar="FILE", help="trust a server's own")
 
     test = command("test", _test, "answer the questions and blow at the microphone")
     test.add_argument("--position", choices=position.LABELS, help="distance from the mouth; it is remembered")
@@ -77,8 +79,20 @@ def _moment(text: str) -> datetime:
         raise argparse.ArgumentTypeError(f"write the time like 2026-01-05T08:30, not {text!r}") from None
 
 
+def _certificate(name: str) -> str:
+    """Only the certificates in the file: it may hold the server's private key as well."""
+    try:
+        text = Path(name).read_text(encoding="ascii", errors="ignore")
+    except OSError as error:
+        raise argparse.ArgumentTypeError(f"cannot read {name}: {error.strerror}") from None
+    if not (found := re.findall(r"-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----", text)):
+        raise argparse.ArgumentTypeError(f"{name} holds no certificate; give the .pem file that the server named")
+    return "\n".join(found)
+
+
 def _pair(folder: Path, arguments: argparse.Namespace) -> int:
-    profile = pair(folder, address=arguments.url, code=" ".join(arguments.code), device_model=current_platform().model)
+    code, model, trusted = " ".join(arguments.code), current_platform().model, arguments.certificate or ""
+    profile = pair(folder, address=arguments.url, code=code, device_model=model, certificate_pem=trusted)
     say(f"Paired with the record of {profile.name}. Take a test with `breathline-agent test`.")
     return 0
 

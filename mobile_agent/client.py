@@ -2,6 +2,7 @@
 
 import ipaddress
 import json
+import ssl
 import time
 from collections.abc import Sequence
 from datetime import UTC
@@ -55,13 +56,15 @@ def portal_address(typed: str) -> str:
 
 
 class Client:
-    def __init__(self, address: str, token: str = "") -> None:
+    def __init__(self, address: str, token: str = "", certificate_pem: str = "") -> None:
+        """With `certificate_pem`, that certificate is trusted in place of the public authorities."""
         self.address = portal_address(address)
         self.clock_ahead_s: float | None = None  # Of this device against the server, at the last answer.
         self._http = httpx.Client(
             base_url=f"{self.address}/api/v1/",
             headers={"Accept": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {}),
             timeout=TIMEOUT,
+            verify=_trusting(certificate_pem) if certificate_pem else True,
             trust_env=not _is_loopback(httpx.URL(self.address).host),  # A proxy would see plain HTTP.
         )
 
@@ -107,6 +110,15 @@ class Client:
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
             return f"The certificate of {self.address} was not accepted. Check this device's date, or tell your clinic."
         return f"Cannot reach {self.address}. Check your internet connection."
+
+
+def _trusting(certificate_pem: str) -> ssl.SSLContext:
+    try:
+        return ssl.create_default_context(cadata=certificate_pem)
+    except (ssl.SSLError, TypeError, ValueError) as error:
+        raise AgentError(
+            "That is not a certificate. Give the .pem file that the server named when it started."
+        ) from error
 
 
 def _failure(response: httpx.Response, body: dict[str, Any], server_time: float | None) -> PortalError:

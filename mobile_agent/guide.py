@@ -9,6 +9,10 @@ class Stopped(Exception):
     """The patient chose to stop. What was finished by then is kept."""
 
 
+class WentBack(Exception):
+    """The patient wants the previous question. Only a page with `can_go_back` leads to it."""
+
+
 @dataclass(frozen=True)
 class Page:
     title: str
@@ -17,6 +21,7 @@ class Page:
     figure: str = ""  # The one number of a result.
     problem: str = ""  # What was wrong with the last answer.
     urgent: bool = False
+    can_go_back: bool = False
 
 
 class Guide(Protocol):

@@ -17,6 +17,7 @@ class Pairing:
     address: str
     patient_id: str
     token: str = field(repr=False)
+    certificate_pem: str = ""
 
     @classmethod
     def load(cls, folder: Path) -> "Pairing":
@@ -43,12 +44,12 @@ def device_id(folder: Path) -> str:
     return record["id"]
 
 
-def pair(folder: Path, *, address: str, code: str, device_model: str) -> Profile:
+def pair(folder: Path, *, address: str, code: str, device_model: str, certificate_pem: str = "") -> Profile:
     """Trade a pairing code for a token. A failure leaves an earlier pairing in place."""
-    with closing(Client(address)) as client, Outbox(folder).sending():
+    with closing(Client(address, certificate_pem=certificate_pem)) as client, Outbox(folder).sending():
         answer = client.pair(code=code.strip(), device_id=device_id(folder), device_model=device_model)
         profile = Profile.from_server(answer["profile"])
-        Pairing(client.address, profile.patient_id, answer["token"]).save(folder)
+        Pairing(client.address, profile.patient_id, answer["token"], certificate_pem).save(folder)
         profile.save(folder)
     return profile
 

@@ -16,7 +16,7 @@ from spirometry.recording import Recording
 from spirometry.result import Result
 from spirometry.trends import Danger, check_danger
 
-RELIABLE_GRADES = "ABCD"  # At least two blows that agree.
+RELIABLE_GRADES = ("A", "B", "C", "D")  # At least two blows that agree.
 
 
 def analyze_here(
@@ -76,35 +76,28 @@ def result_page(result: Result, profile: Profile, setup: CaptureSetup, *, more: 
     if result.fev1_l is None:
         advice = "If you are too breathless to blow, follow your action plan and call your care team."
         return Page("No result this time", [f"No blow could be measured. {result.coaching}".strip(), advice, *more])
-    heading, comparison = _against_usual(result.fev1_l, yardstick)
-    paragraphs = [_what_it_is(result), comparison, *more, *_caveats(result)]
-    return Page(heading, paragraphs, figure=_litres(result.fev1_l, result))
+    heading, figure, meaning = _headline(result.fev1_l, result, yardstick)
+    return Page(heading, [meaning, *more, *_measurement(result.fev1_l, result)], figure=figure)
 
 
-def _against_usual(fev1_l: float, yardstick: Yardstick) -> tuple[str, str]:
+def _headline(fev1_l: float, result: Result, yardstick: Yardstick) -> tuple[str, str, str]:
+    """Change from the patient's own level leads, because sound follows that well. Rough litres never do."""
     if not (yardstick.usual_fev1_l and yardstick.lowest_usual_fev1_l):
-        return "Your result", "After about a week of tests, you will see how each compares with your usual."
-    share = f"That is {fev1_l / yardstick.usual_fev1_l:.0%} of your usual."
+        learning = "After about a week of tests, you will see how each compares with your usual."
+        return ("Test done", "", learning) if result.rough else ("Your result", _litres(fev1_l, result), learning)
+    share = f"{fev1_l / yardstick.usual_fev1_l:.0%} of usual"
     if fev1_l < yardstick.lowest_usual_fev1_l:
-        return "Lower than your usual", f"{share} Rest and test again. If you feel worse, call your care team."
-    return "No lower than your usual range", f"{share} If you feel worse all the same, call your care team."
+        return "Lower than usual", share, "Rest and test again. If you feel worse, call your care team."
+    return "As good as usual", share, "If you feel worse all the same, call your care team."
 
 
-def _what_it_is(result: Result) -> str:
-    text = "The air you blew out in the first second (FEV1)"
-    if result.fev1_interval_l is None:
-        return f"{text}."
-    low_l, high_l = result.fev1_interval_l
-    return f"{text}. It is probably between {low_l:.1f} and {high_l:.1f} L."
-
-
-def _caveats(result: Result) -> list[str]:
-    caveats = []
-    if result.rough:
-        caveats.append("The litres are a rough guess until your clinic calibrates this device at this distance.")
-    if result.fev1_grade not in RELIABLE_GRADES:
-        caveats.append("No two good blows agreed, so this result is less certain.")
-    return caveats
+def _measurement(fev1_l: float, result: Result) -> list[str]:
+    text = f"You blew out {_litres(fev1_l, result)} in the first second (FEV1)"
+    if result.fev1_interval_l:
+        text += ", probably between {:.1f} and {:.1f} L".format(*result.fev1_interval_l)
+    rough = " That is a rough guess until your clinic calibrates this device at this distance." if result.rough else ""
+    uncertain = [] if result.fev1_grade in RELIABLE_GRADES else ["No two good blows agreed, so this is less certain."]
+    return [f"{text}.{rough}", *uncertain]
 
 
 def _litres(value_l: float, result: Result) -> str:

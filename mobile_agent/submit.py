@@ -16,6 +16,7 @@ from spirometry.decoding import decode
 from spirometry.recording import MAX_FILE_BYTES, DecodeError, Recording
 
 MAX_RECORDER_NAME = 60
+MAX_TOTAL_MB = 120  # The portal takes 128 MB in one request.
 
 
 def submit(
@@ -36,6 +37,8 @@ def submit(
     if taken_at and (taken_at - clock.now()).total_seconds() > clock.TOLERANCE_S:
         raise AgentError(f"{taken_at:%Y-%m-%d %H:%M} is in the future. Check the date and the time.")
     contents, recordings = zip(*map(_read, paths), strict=True)
+    if sum(map(len, contents)) > MAX_TOTAL_MB * 2**20:
+        raise AgentError(f"Together the files are over {MAX_TOTAL_MB} MB. Cut each down to its blow.")
     setup = CaptureSetup(device_id(folder), "file", recorder, position)
     fields = asdict(setup) | {"device_model": device_model}
     item = Item("test", profile.patient_id, fields, "Breath test", taken_at=taken_at.isoformat() if taken_at else "")

@@ -33,14 +33,18 @@ class Outcome:
         return not (self.waiting or self.problems)
 
     def describe(self) -> list[str]:
-        counts = [f"Sent {self.sent} to your clinic."] if self.sent else []
+        counts = [f"{_entries(self.sent)} sent to your clinic."] if self.sent else []
         if self.waiting:
-            counts.append(f"{self.waiting} saved on this device, waiting to be sent.")
+            counts.append(f"{_entries(self.waiting)} saved on this device, waiting to be sent.")
         if self.refused:
-            counts.append(f"{len(self.refused)} refused by the clinic and kept here: see the history.")
+            counts.append(f"{_entries(len(self.refused))} refused and kept here. See the history.")
         if not counts and not self.problems:
             counts.append("Everything has been sent.")
         return [*counts, *dict.fromkeys(self.problems), *self.notes]
+
+
+def _entries(count: int) -> str:
+    return "1 entry" if count == 1 else f"{count} entries"
 
 
 def sync(folder: Path, *, patiently: bool = False, retry_refused: bool = False) -> Outcome:
@@ -63,7 +67,7 @@ def sync(folder: Path, *, patiently: bool = False, retry_refused: bool = False) 
 
 def _exchange(folder: Path, pairing: Pairing, due: list[Item], outcome: Outcome) -> None:
     outbox = Outbox(folder)
-    with closing(Client(pairing.address, pairing.token)) as client:
+    with closing(Client(pairing.address, pairing.token, pairing.certificate_pem)) as client:
         try:
             while due:
                 _send(client, outbox, due[0], outcome)
@@ -139,4 +143,4 @@ def _count_what_is_left(outbox: Outbox, pairing: Pairing, outcome: Outcome) -> N
     outcome.refused = [item for item in mine if item.state == "refused"]
     outcome.problems += left.unreadable
     if others := len(left.items) - len(mine):
-        outcome.notes.append(f"{others} from another patient kept here until this device is paired with them again.")
+        outcome.notes.append(f"{_entries(others)} of another patient kept until this device is paired with them again.")

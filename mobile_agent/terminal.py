@@ -5,7 +5,7 @@ import sys
 import textwrap
 from collections.abc import Sequence
 
-from mobile_agent.guide import Page, Stopped
+from mobile_agent.guide import Page, Stopped, WentBack
 from mobile_agent.listening import meter_fraction
 
 METER_WIDTH = 30
@@ -34,19 +34,19 @@ class TerminalGuide:
     def choose(self, page: Page, options: Sequence[str]) -> int:
         self.show(page)
         if len(options) == 1:
-            _read_line(f"{options[0]}: press Enter. ")
+            _read_line(page, f"{options[0]}: press Enter")
             return 0
         for number, option in enumerate(options, 1):
             say(f"  {number}. {option}")
         accepted = {option.casefold(): index for index, option in enumerate(options)}
         accepted |= {str(index + 1): index for index in range(len(options))}
-        while (typed := _read_line(f"Type 1 to {len(options)}: ").rstrip(".").casefold()) not in accepted:
+        while (typed := _read_line(page, f"Type 1 to {len(options)}").rstrip(".").casefold()) not in accepted:
             say("That is not one of the choices.")
         return accepted[typed]
 
     def ask_number(self, page: Page, *, may_skip: bool) -> str:
         self.show(page)
-        return _read_line("Type a number, or press Enter to skip: " if may_skip else "Type a number: ")
+        return _read_line(page, "Type a number, or press Enter to skip" if may_skip else "Type a number")
 
     def level(self, dbfs: float) -> None:
         if not sys.stdout.isatty():
@@ -57,9 +57,12 @@ class TerminalGuide:
         self._meter_is_shown = True
 
 
-def _read_line(prompt: str) -> str:
+def _read_line(page: Page, prompt: str) -> str:
     try:
-        return input(prompt).strip()
+        typed = input(f"{prompt}, or b to go back: " if page.can_go_back else f"{prompt}: ").strip()
     except (EOFError, KeyboardInterrupt):
         print()
         raise Stopped from None
+    if page.can_go_back and typed.casefold() == "b":
+        raise WentBack
+    return typed

@@ -9,7 +9,7 @@ from typing import Any
 from kivy.clock import mainthread
 from kivy.uix.widget import Widget
 
-from mobile_agent.guide import Page, Stopped
+from mobile_agent.guide import Page, Stopped, WentBack
 from mobile_agent.listening import meter_fraction
 from mobile_agent.screens import widgets
 from mobile_agent.screens.widgets import BigButton, Field, Meter, Sheet, Text
@@ -22,6 +22,10 @@ def page_content(page: Page) -> list[Widget]:
         content.append(Text(page.figure, widgets.FIGURE_SP, bold=True, color=widgets.ACCENT))
     content += map(Text, page.paragraphs)
     return [*content, Text(page.problem, color=widgets.RED, bold=True)] if page.problem else content
+
+
+def _way_back(page: Page, reply: Callable[[Any], None]) -> list[Widget]:
+    return [BigButton("Previous question", partial(reply, WentBack), quiet=True)] if page.can_go_back else []
 
 
 class ScreenGuide:
@@ -57,6 +61,8 @@ class ScreenGuide:
         draw(replies.put)
         reply = replies.get()
         self._raise_if_stopped()
+        if reply is WentBack:
+            raise WentBack
         return reply
 
     def _raise_if_stopped(self) -> None:
@@ -64,19 +70,19 @@ class ScreenGuide:
             raise Stopped
 
     @mainthread
-    def _draw_choice(self, page: Page, options: Sequence[str], reply: Callable[[int], None]) -> None:
+    def _draw_choice(self, page: Page, options: Sequence[str], reply: Callable[[Any], None]) -> None:
         if len(options) == 1:
             self._draw(page_content(page), BigButton(options[0], partial(reply, 0), primary=True))
         else:
             buttons = [BigButton(option, partial(reply, index)) for index, option in enumerate(options)]
-            self._draw(page_content(page) + buttons)
+            self._draw(page_content(page) + buttons, *_way_back(page, reply))
 
     @mainthread
-    def _draw_number(self, page: Page, may_skip: bool, reply: Callable[[str], None]) -> None:
+    def _draw_number(self, page: Page, may_skip: bool, reply: Callable[[Any], None]) -> None:
         field = Field(input_type="number", on_text_validate=lambda field: reply(field.text))
         proceed = BigButton("Next", lambda: reply(field.text), primary=True)
         skip = [BigButton("Skip", partial(reply, ""))] if may_skip else []
-        self._draw([*page_content(page), field, proceed, *skip])
+        self._draw([*page_content(page), field, proceed, *skip], *_way_back(page, reply))
 
     @mainthread
     def _draw_notice(self, page: Page) -> None:

@@ -14,6 +14,7 @@ from patients.devices.actions import pair_device
 from patients.devices.profile import profile_of
 from portal.access import ANYONE
 from portal.api.views import View
+from portal.throttling import PairingThrottle
 
 
 class AgentPatientSerializer(serializers.Serializer):
@@ -65,6 +66,7 @@ class Pair(View):
     roles = (ANYONE,)
     authentication_classes = ()
     permission_classes = (AllowAny,)
+    throttle_classes = (PairingThrottle,)
 
     @extend_schema(request=PairSerializer, responses={201: PairedSerializer})
     def post(self, request: Request) -> Response:

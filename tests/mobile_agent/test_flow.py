@@ -58,14 +58,15 @@ def test_a_whole_test_needs_no_network(folder, outbox, portal, calibration):
     assert (test.state, test.fields["audio_source"], test.fields["position"]) == ("waiting", "unprocessed", "5cm")
     assert placements(outbox) == [("steady", "")] * 3
     from_files = analyze([content for _, content in outbox.read_recordings(test)], calibration=calibration)
-    assert report.figure == f"{from_files.fev1_l:.2f} L"
+    assert f"{from_files.fev1_l:.2f} L" in text_of(report)
+    assert report.figure == f"{from_files.fev1_l / 2.1:.0%} of usual"
     assert from_files.fev1_l == pytest.approx(2.1, rel=0.05)
-    assert (report.title, portal.requests) == ("No lower than your usual range", requests)
+    assert (report.title, portal.requests) == ("As good as usual", requests)
 
 
 def test_another_position_inherits_neither_calibration_nor_baseline(folder, outbox, calibration):
     report, patient = run(folder, replies={"How far": ["Further"]}, questions=False)
-    assert (report.title, report.figure[:5]) == ("Your result", "about")
+    assert (report.title, report.figure) == ("Test done", "")
     assert "rough guess" in text_of(report)
     assert "Bring the phone closer" not in patient.titles
     assert placements(outbox) == [("unknown", "out_of_range")] * 3
@@ -73,7 +74,7 @@ def test_another_position_inherits_neither_calibration_nor_baseline(folder, outb
 
 def test_a_fall_asks_for_a_repeat(folder, calibration):
     report, _ = run(folder, fake_phone(blows(1.5, 3.0)), questions=False)
-    assert (report.title, report.urgent) == ("Lower than your usual", False)
+    assert (report.title, report.urgent) == ("Lower than usual", False)
 
 
 def test_less_than_half_of_personal_best_is_urgent(folder, calibration):
@@ -200,7 +201,7 @@ from mobile_agent.flow import take_test
 from tests.mobile_agent.fake_phone import Patient, fake_phone
 
 phone = fake_phone()
-print(take_test(Path(sys.argv[1]), phone, Patient(phone)).figure)
+print(take_test(Path(sys.argv[1]), phone, Patient(phone)))
 """
 
 
@@ -209,4 +210,5 @@ def test_the_flow_and_its_result_need_only_what_the_phone_has(folder, portal, ca
     sync(folder)
     root = Path(__file__).parents[2]
     alone = subprocess.run([sys.executable, "-c", PHONE_PYTHON, folder], cwd=root, capture_output=True, text=True)
-    assert alone.stdout.strip() == run(folder)[0].figure, alone.stderr
+    assert "Only a clinician" in alone.stdout, alone.stderr
+    assert f"figure={run(folder)[0].figure!r}" in alone.stdout

@@ -88,6 +88,9 @@ def check_in(walker):
     yield from walker.see("Daily check-in", "diary")
     yield from walker.tap("Start")
     yield from walker.see("Question 1", "question")
+    yield from walker.tap("Worse")
+    yield from walker.see("Question 2", "question-2")
+    yield from walker.tap("Previous question")
     for number, label in enumerate(["As usual", "No", "As usual", "No", "No", "No"], 1):
         yield from walker.see(f"Question {number}")
         yield from walker.tap(label)
@@ -124,7 +127,7 @@ def blow(walker, phone, held):
             yield from walker.see("left the screen", "paused")
         elif number == 1:
             yield from walker.see("Good blow", "coaching")
-    yield from walker.see("Your result", "result")
+    yield from walker.see("Test done", "result")
     yield from walker.tap("Done")
 
 
@@ -134,12 +137,13 @@ def walk(walker, portal, phone, held):
     yield from check_in(walker)
     yield from blow(walker, phone, held)
     yield from walker.until(lambda: len(portal.uploads) == 3, "upload")
+    assert portal.uploads[0]["answers"]["breathlessness"] == 0
     assert len(portal.uploads[2]["recordings"]) == 3
-    yield from walker.see("Sent 1 to your clinic", "home-refused")
+    yield from walker.see("1 entry sent", "home-refused")
     yield from walker.tap("History")
     yield from walker.see("[b]changed", "history")
     yield from walker.tap("Send refused again")
-    yield from walker.see("Sent 1 to your clinic")
+    yield from walker.see("1 entry sent")
     yield from walker.tap("Settings")
     yield from walker.see("(in use)", "settings")
     yield from walker.tap("Back")
