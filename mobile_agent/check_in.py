@@ -1,7 +1,7 @@
 """The first part of a test: the pretest or the diary, then the oxygen level."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from mobile_agent.guide import Guide, Page, WentBack
@@ -13,6 +13,7 @@ from spirometry.typed import InputError, parse_pulse, parse_spo2
 
 T = TypeVar("T")
 SEVERE_BREATHLESSNESS = {"breathlessness": 3}
+BLOOD_IN_PHLEGM = {"sputum_colour": 2}
 
 
 @dataclass
@@ -25,6 +26,7 @@ class CheckIn:
     send: Callable[[], None]
     spo2_percent: int | None = None
     pretest: dict[str, Any] | None = None  # The answers, if they were given just now.
+    warnings: list[str] = field(default_factory=list)
     danger: Danger | None = None
 
     def run(self) -> None:
@@ -53,6 +55,8 @@ class CheckIn:
                 self.danger = check_danger(severe_breathlessness=True)
                 break
         fields = {"questionnaire": form.key, "version": form.version, "answers": form.check(answers)}
+        if BLOOD_IN_PHLEGM.items() <= answers.items():
+            self.warnings.append("You saw blood in your phlegm. Call your care team today.")
         self.pretest = answers if form.key == "pretest" else None
         self._save(Item("answers", self.profile.patient_id, fields, summary=form.title))
 

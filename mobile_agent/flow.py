@@ -40,11 +40,11 @@ def take_test(
         return report.danger_page(check_in.danger, [DO_NOT_BLOW, str(error)])  # A full disk must not hide the advice.
     if check_in.danger:
         return report.danger_page(check_in.danger, [DO_NOT_BLOW])
-    oxygen = report.oxygen_lines(check_in.spo2_percent, profile)
+    remarks = [*check_in.warnings, *report.oxygen_lines(check_in.spo2_percent, profile)]
     if blowing and blowing.result:
         screening = report.screening_lines(blowing.result, profile, check_in.pretest) if check_in.pretest else []
-        return report.result_page(blowing.result, profile, blowing.setup, more=[*oxygen, *screening])
-    return Page("Saved, without a breath test", oxygen) if oxygen else None
+        return report.result_page(blowing.result, profile, blowing.setup, more=[*remarks, *screening])
+    return Page("Saved, without a breath test", remarks) if remarks else None
 
 
 def _position(folder: Path, guide: Guide) -> str:

@@ -80,8 +80,11 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def running_portal():
+def running_portal(tls=None):
     with FakePortal() as portal:
+        if tls:
+            portal.socket = tls.wrap_socket(portal.socket, server_side=True)
+            portal.address = portal.address.replace("http:", "https:")
         Thread(target=portal.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield portal

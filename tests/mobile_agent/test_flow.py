@@ -97,6 +97,11 @@ def test_oxygen_advice(folder, outbox, typed, urgent, low):
     assert saved(outbox, "spo2")[0].fields["spo2_percent"] == int(typed[:2])
 
 
+def test_blood_in_the_phlegm_is_not_passed_over(folder):
+    report, _ = run(folder, replies={"colour": ["There is blood"], "quiet place": [Stopped]})
+    assert "Call your care team today" in text_of(report)
+
+
 def test_a_full_disk_does_not_hide_urgent_advice(folder, monkeypatch):
     def full(*_arguments):
         raise StorageError("No space left.")

@@ -1,4 +1,5 @@
 import os
+import ssl
 
 import pytest
 
@@ -6,7 +7,9 @@ from mobile_agent.client import portal_address
 from mobile_agent.errors import AgentError
 from mobile_agent.outbox import Item
 from mobile_agent.pairing import Pairing, device_id, pair
-from tests.mobile_agent.fake_portal import CODE, TOKEN
+from tests.mobile_agent.fake_portal import CODE, TOKEN, running_portal
+from mobile_agent.cli import main
+from portal.embedded import lan
 
 
 @pytest.mark.parametrize(
@@ -56,3 +59,14 @@ def test_the_device_keeps_its_identity_across_pairings(folder, portal):
     before = device_id(folder)
     pair(folder, address=portal.address, code=CODE, device_model="")
     assert device_id(folder) == before
+
+
+def test_a_self_made_certificate_is_trusted_only_when_given(tmp_path, settings, monkeypatch, capsys):
+    settings.DATA_DIR = tmp_path
+    settings.ALLOWED_HOSTS, settings.SESSION_COOKIE_SECURE, settings.CSRF_COOKIE_SECURE = [], False, False
+    monkeypatch.setenv("BREATHLINE_AGENT_DIR", str(tmp_path / "agent"))
+    with running_portal(tls=lan.secure("127.0.0.1").context) as portal:
+        assert main(["pair", portal.address, CODE]) == 1
+        assert "certificate" in capsys.readouterr().err
+        assert main(["pair", portal.address, CODE, "--certificate", str(lan.certificate_path())]) == 0
+        assert main(["sync"]) == 0

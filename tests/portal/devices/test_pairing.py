@@ -120,6 +120,12 @@ def test_the_profile_holds_the_limits_and_each_setups_own_baseline(cast):
     assert (setup["calibration"], setup["best_fev1_l"]) == ({"name": "own"}, None)  # The old litres do not compare.
 
 
+def test_a_personal_best_is_known_before_the_baseline(cast):
+    make_test(cast.patient, days_ago=1, source=Source.MICROPHONE, fields=PHONE | SETUP, method="envelope", fev1_l=2.0)
+    [setup] = paired(cast.patient).get(PROFILE).json()["setups"]
+    assert (setup["usual_fev1_l"], setup["best_fev1_l"]) == (None, pytest.approx(2))
+
+
 def test_the_cohorts_profile_serves_until_the_patient_has_a_calibration(cast):
     far = SETUP | {"position": "30cm"}
     for setup in (SETUP, far):
