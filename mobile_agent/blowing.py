@@ -13,7 +13,7 @@ from mobile_agent.hardware import Platform
 from mobile_agent.listening import Listener
 from mobile_agent.outbox import Item, Outbox
 from mobile_agent.profile import Profile
-from mobile_agent.proximity import Placement, Trace
+from mobile_agent.proximity import Placement, Trace, Verdict
 from spirometry import check_room
 from spirometry.capture import CaptureSetup
 from spirometry.recording import Recording
@@ -120,7 +120,7 @@ class Blowing:
         result = self._analyze(item)
         spans = [(blow.start_s, blow.end_s) for blow in result.blows if blow.recording_index == index]
         verdicts = [placement.verdict(start_s, end_s) for start_s, end_s in spans if start_s is not None and end_s]
-        verdict = "moved" if "moved" in verdicts else next(iter(verdicts), "unknown")
+        verdict: Verdict = "moved" if "moved" in verdicts else "steady" if "steady" in verdicts else "unknown"
         self._capture["proximity"].append(placement.to_dict(verdict))
         if verdict == "moved":
             self._capture["moved"].append(index)

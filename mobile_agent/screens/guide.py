@@ -56,10 +56,10 @@ class ScreenGuide:
         self._move_meter(dbfs)
 
     def _wait_for_reply(self, draw: Callable[[Callable[[Any], None]], None]) -> Any:
-        self._replies = replies = SimpleQueue()  # One per page, so that a double tap cannot answer the next.
+        self._replies = SimpleQueue()  # One per page, so that a double tap cannot answer the next.
         self._raise_if_stopped()
-        draw(replies.put)
-        reply = replies.get()
+        draw(self._replies.put)
+        reply = self._replies.get()
         self._raise_if_stopped()
         if reply is WentBack:
             raise WentBack

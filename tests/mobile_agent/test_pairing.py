@@ -1,15 +1,14 @@
 import os
-import ssl
 
 import pytest
 
+from mobile_agent.cli import main
 from mobile_agent.client import portal_address
 from mobile_agent.errors import AgentError
 from mobile_agent.outbox import Item
 from mobile_agent.pairing import Pairing, device_id, pair
-from tests.mobile_agent.fake_portal import CODE, TOKEN, running_portal
-from mobile_agent.cli import main
 from portal.embedded import lan
+from tests.mobile_agent.fake_portal import CODE, TOKEN, running_portal
 
 
 @pytest.mark.parametrize(
