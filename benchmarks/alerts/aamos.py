@@ -16,8 +16,8 @@ UNSTABLE_DAYS_BEFORE, UNSTABLE_DAYS_AFTER = 14, 7
 MOST_ALERTS_A_YEAR, LEAST_CAUGHT_PERCENT = 2, 93
 STUDY_DAY_ZERO = date(2021, 1, 1)  # Arbitrary: the data gives study days only.
 CANDIDATES = [
-    Thresholds(largest_ignored_fall_percent=percent, evidence_needed=evidence)
-    for percent, evidence in product((12, 14, 16, 18), (1, 1.5, 2.5, 4))
+    Thresholds(noise_multiple=multiple, largest_ignored_fall_percent=largest, summed_fall_percent=summed)
+    for multiple, largest, summed in product((2.4, 2.8), (14, 15, 16), (12, 16, 20))
 ]
 OTHER_OVERLAYS = {
     "falls with 1 or 2 readings too": Overlay(least_readings=1),

@@ -32,7 +32,7 @@ GROUPS = {
             "Lower it to see smaller falls in noisy tests.",
         ),
         "noise_multiple": ("Between those, count from (× own scatter)", ""),
-        "evidence_needed": ("Evidence needed (× own scatter)", "Higher gives fewer and later alerts."),
+        "summed_fall_percent": ("Alert when the excess adds up to (%)", "Higher gives fewer and later alerts."),
     },
     "Other signals": {
         "spo2_low_percent": ("SpO2 is low below (%)", ""),
@@ -52,7 +52,7 @@ class ThresholdsForm(forms.Form):
             for name, (label, hint) in group.items():
                 asthma = ASTHMA_DEFAULTS.get(name) if isinstance(owner, Cohort) else None
                 usual = f"If empty: {inherited[name]:g}" + (f", or {asthma} in asthma." if asthma else ".")
-                field = forms.IntegerField if name in WHOLE_NUMBERS else forms.FloatField
+                field: Any = forms.IntegerField if name in WHOLE_NUMBERS else forms.FloatField
                 least, most = RANGES[name]
                 self.fields[name] = field(
                     label=label, help_text=f"{usual} {hint}", required=False, min_value=least, max_value=most

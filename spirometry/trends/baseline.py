@@ -8,6 +8,8 @@ from statistics import median
 LEVEL_DAYS = 28
 SCATTER_DAYS = 56
 LEARNING_DAYS = 7
+# The newest readings wait their turn: they may be the first of a fall that is not yet plain.
+GUARD_DAYS = 2
 # The typical scatter counts as this many days, so that a few lucky or identical values do not make a hair trigger.
 PRIOR_DAYS = 4
 MAD_TO_SD = 1.4826
@@ -58,7 +60,7 @@ class WellDays:
         self._days, self._values = [], []
 
     def level(self) -> float:
-        return median(self._values[-LEVEL_DAYS:])
+        return median(self._settled()[-LEVEL_DAYS:])
 
     def best(self) -> float:
         """The level reached on the best day in ten. The very highest is too often a cough or a spit into the meter."""
@@ -67,13 +69,17 @@ class WellDays:
 
     def scatter(self) -> float:
         """A standard deviation with outliers pulled in to 2.5 robust deviations; steadier than the MAD alone."""
-        centre = median(self._values)
-        distances = [abs(value - centre) for value in self._values]
+        values = self._settled()
+        centre = median(values)
+        distances = [abs(value - centre) for value in values]
         reach = 2.5 * max(MAD_TO_SD * median(distances), self._typical_scatter / 4)
         squares = sum(distance * distance if distance < reach else reach * reach for distance in distances)
         # 1.06 restores the variance that pulling in the tails takes from normal noise.
-        return math.sqrt((1.06 * squares + PRIOR_DAYS * self._typical_scatter**2) / (len(self) + PRIOR_DAYS - 1))
+        return math.sqrt((1.06 * squares + PRIOR_DAYS * self._typical_scatter**2) / (len(values) + PRIOR_DAYS - 1))
 
     def doubt(self) -> float:
         """How much wider a new value scatters about the estimated level than about the true one."""
-        return math.sqrt(1 + math.pi / 2 / min(len(self), LEVEL_DAYS))
+        return math.sqrt(1 + math.pi / 2 / min(len(self._settled()), LEVEL_DAYS))
+
+    def _settled(self) -> list[float]:
+        return self._values[: max(len(self) - GUARD_DAYS, LEARNING_DAYS)]

@@ -17,14 +17,14 @@ from spirometry.trends.thresholds import Thresholds
 from spirometry.trends.watch import Watch, lasting
 
 # Home series hold lone poor efforts of any depth, so one day can never supply all the evidence.
-MOST_FROM_ONE_DAY = 0.9
+MOST_FROM_ONE_DAY = 0.95
 # A low value after untested days may have been low throughout, and the next chance to see it is further off.
 WEIGHT_AFTER_GAP = 2.0
-LEAST_EVIDENCE_UNIT = 0.05
 RUN_READINGS = 7
 RUN_NOISE_MULTIPLE = 1.2
 RECOVERY_READINGS = 3
-DEEP_FALL = -math.log(0.70)
+# A confirmed fall is of high severity once it is this deep on two readings running, or on one.
+DEEP_TWICE, DEEP_ONCE = -math.log(0.70), -math.log(0.65)
 BRIDGED_LEARNING_DAYS = 3
 BRIDGED_SETTLING_DAYS = 21
 
@@ -101,8 +101,8 @@ class LungWatch(Watch):
             return
 
         after_gap = self.last_day is not None and (today.day - self.last_day).days > 1
-        excess = (fall - allowance) / max(baseline.noise * self.well.doubt(), LEAST_EVIDENCE_UNIT)
-        share = excess * (WEIGHT_AFTER_GAP if after_gap else 1) / self.thresholds.evidence_needed
+        excess_percent = 100 * (fall - allowance)
+        share = excess_percent * (WEIGHT_AFTER_GAP if after_gap else 1) / self.thresholds.summed_fall_percent
         self._evidence = max(0.0, self._evidence + min(share, 1.0 if today.repeated else MOST_FROM_ONE_DAY))
         self.since = (self.since or today.day) if self._evidence else None
         if self._in_shallow_run(baseline):
@@ -139,5 +139,5 @@ class LungWatch(Watch):
             reason = f"{label} is back near baseline after a fall; recovery is not yet confirmed."
         else:
             reason = f"{label} is {percent}% below baseline and has been low {lasting(since, self.last_day)}."
-        deep = len(self._falls) > 1 and min(latest, self._falls[-2][1]) >= DEEP_FALL
+        deep = latest >= DEEP_ONCE or (len(self._falls) > 1 and min(latest, self._falls[-2][1]) >= DEEP_TWICE)
         return Finding(self.signal, Severity.HIGH if deep else Severity.MODERATE, reason, since)

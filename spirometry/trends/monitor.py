@@ -26,11 +26,12 @@ AGREEMENT_DAYS = 1
 
 @dataclass(frozen=True)
 class Trend:
-    """`points` are in order of day. `baselines` holds, by kind and series, what the next reading will meet."""
+    """`points` are in order of day. `baselines` and `bests` hold, by kind and series, what the next reading meets."""
 
     episodes: tuple[Episode, ...]
     points: tuple[Point, ...]
     baselines: dict[tuple[str, str], Baseline | None]
+    bests: dict[tuple[str, str], float]
 
     def latest(self, kind: str) -> Point | None:
         return next((point for point in reversed(self.points) if point.kind == kind), None)
@@ -47,7 +48,8 @@ def follow(readings: Iterable[Reading], thresholds: Thresholds = DEFAULTS) -> Tr
     for day, values in by_day(readings):
         monitor.advance(day, values)
     baselines = {key: watch.baseline() for key, watch in monitor.watches.items() if key[0] != "symptoms"}
-    return Trend(tuple(monitor.episodes), tuple(monitor.points), baselines)
+    bests = {key: best for key, watch in monitor.watches.items() if (best := watch.best())}
+    return Trend(tuple(monitor.episodes), tuple(monitor.points), baselines, bests)
 
 
 class _Monitor:

@@ -6,7 +6,7 @@ LIMITS = {
     "smallest_fall_percent": (3, 40),
     "largest_ignored_fall_percent": (3, 40),
     "noise_multiple": (0.5, 5),
-    "evidence_needed": (0.5, 10),
+    "summed_fall_percent": (2, 60),
     "urgent_percent_of_best": (20, 80),
     "spo2_urgent_percent": (70, 95),
     "spo2_low_percent": (70, 96),
@@ -21,13 +21,13 @@ class Thresholds:
 
     A day's FEV1 or PEF counts towards a fall once it is `noise_multiple` times the series' own scatter below baseline.
     That allowance is held between `smallest_fall_percent`, which wins a conflict, and `largest_ignored_fall_percent`.
-    What lies beyond it is summed, in units of scatter, up to `evidence_needed`.
+    What lies beyond it is summed from day to day, and a fall is declared at `summed_fall_percent`.
     """
 
     smallest_fall_percent: float = 7
-    largest_ignored_fall_percent: float = 16
-    noise_multiple: float = 2.4
-    evidence_needed: float = 1.5
+    largest_ignored_fall_percent: float = 15
+    noise_multiple: float = 2.8
+    summed_fall_percent: float = 16
     urgent_percent_of_best: float = 50
     spo2_urgent_percent: float = 88
     spo2_low_percent: float = 90

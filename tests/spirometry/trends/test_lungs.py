@@ -47,6 +47,11 @@ def test_a_good_repeat_on_the_same_day_clears_the_doubt():
     assert not follow(readings).latest("fev1").doubtful
 
 
+def test_a_low_repeat_needs_no_second_day():
+    readings = [*series("fev1", [*steady(2.0, 30), 1.4]), Reading(day(30), "fev1", 1.45, repeated=True)]
+    assert [episode.raised_on for episode in detect(readings)] == [day(30)]
+
+
 def test_under_half_of_best_is_urgent_at_once_and_a_freak_high_is_no_best():
     (episode,) = detect(series("pef", [6.0] * 20 + [12.0, 5.5] + [6.0] * 5 + [2.9]))
     assert (episode.raised_on, episode.severity) == (day(27), Severity.URGENT)
@@ -54,7 +59,7 @@ def test_under_half_of_best_is_urgent_at_once_and_a_freak_high_is_no_best():
 
 
 def test_a_deepening_fall_raises_the_severity_of_the_same_episode():
-    (episode,) = detect(series("fev1", [2.0] * 30 + [1.6, 1.6, 1.3, 1.3, 0.9]))
+    (episode,) = detect(series("fev1", [2.0] * 30 + [1.6, 1.6, 1.36, 1.36, 0.9]))
     assert [step.severity for step in episode.steps] == [1, 1, 2, 3]
 
 
@@ -84,6 +89,11 @@ def test_the_baseline_is_learnt_first():
     points = follow(series("fev1", steady(2.0, 16))).points
     assert [point.learning for point in points] == [True] * 7 + [False] * 9
     assert [points[13].baseline.provisional, points[14].baseline.provisional] == [True, False]
+
+
+def test_a_personal_best_is_known_before_the_baseline():
+    trend = follow(series("pef", [6.0], series="meter"))
+    assert (trend.baselines, trend.bests) == ({("pef", "meter"): None}, {("pef", "meter"): pytest.approx(6.0)})
 
 
 def test_weekly_testing_still_catches_a_fall():
