@@ -20,9 +20,10 @@ _OPTIONS = {
     "protocol_whitelist": "none",
     "codec_whitelist": "none",  # While probing, which would otherwise decode a video's pictures.
 }
-_SPEECH_CODECS = ("amr", "libopencore", "gsm", "adpcm", "speex", "qcelp", "evrc", "ilbc")
+_SPEECH_CODECS = ("amr", "pcm_alaw", "pcm_mulaw", "libopencore", "gsm", "adpcm", "speex", "qcelp", "evrc", "ilbc")
 _LOSSLESS_CODECS = ("pcm", "flac", "alac")
-_HEAVY_BELOW_BITS_S = 44_000
+_HEAVY_BELOW_BITS_S = 56_000
+_FIRST_OPUS_MUSIC_MODE = 16  # RFC 6716, section 3.1. The modes below it model speech, and weaken a hiss by up to 1 dB.
 _MOST_MISSING_S = 0.3
 _MOST_BAD_PACKETS = 50
 _MOST_PACKETS = 100_000  # Twice what the shortest Opus frames need for the longest recording.
@@ -66,6 +67,7 @@ class _Reader:
         self.bits_by_second: Counter[int] = Counter()
         self.first_s: float | None = None
         self.gap = False
+        self.speech_bits = 0
 
     def read(self) -> Track:
         import av
@@ -105,6 +107,8 @@ class _Reader:
                 self._add(frame)
             if self.track:
                 self.bits_by_second[int(self.track.duration_s)] += 8 * packet.size
+            if packet.size and "opus" in self.stream.codec_context.name:
+                self.speech_bits += 8 * packet.size * (bytes(packet)[0] >> 3 < _FIRST_OPUS_MUSIC_MODE)
 
     def _add(self, frame: "AudioFrame") -> None:
         if self.track is None:
@@ -124,7 +128,9 @@ class _Reader:
 
     def _heavily_compressed(self) -> bool:
         codec = self.stream.codec_context.name
+        if codec.startswith(_SPEECH_CODECS) or self.speech_bits > 0.1 * self.bits_by_second.total():
+            return True
         if codec.startswith(_LOSSLESS_CODECS):
             return False
         # The richest second, since a variable rate spends little on the quiet around a blow.
-        return codec.startswith(_SPEECH_CODECS) or max(self.bits_by_second.values(), default=0) < _HEAVY_BELOW_BITS_S
+        return max(self.bits_by_second.values(), default=0) < _HEAVY_BELOW_BITS_S
