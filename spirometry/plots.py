@@ -22,6 +22,7 @@ def volume_time_figure(result: dict[str, Any], *, baseline: FlowCurve | None = N
         lambda curve: (curve.time_s - curve.time_zero_s, curve.volume_l),
         titles=("Time (s)", _litres_title("Volume (L)", result)),
         hover="%{y:.2f} L at %{x:.2f} s",
+        label_at="bottom right",
     )
 
 
@@ -33,6 +34,7 @@ def flow_volume_figure(result: dict[str, Any], *, baseline: FlowCurve | None = N
         lambda curve: (curve.volume_l, curve.flow_l_s),
         titles=(_litres_title("Volume (L)", result), _litres_title("Flow (L/s)", result)),
         hover="%{y:.2f} L/s at %{x:.2f} L",
+        label_at="top right",
     )
 
 
@@ -47,6 +49,7 @@ def _figure(
     *,
     titles: tuple[str, str],
     hover: str,
+    label_at: str,
 ) -> Figure:
     traces: list[Figure] = []
     if baseline is not None:
@@ -61,12 +64,12 @@ def _figure(
             {**_line("Extrapolated", np.empty(0), np.empty(0), {"color": MUTED, "dash": "dash"}), **_KEY_ONLY}
         )
     if best_index is not None and result["blows"][best_index]["curve"]:
-        traces.append(_fev1_marker(result["blows"][best_index], points))
+        traces.append(_fev1_marker(result["blows"][best_index], points, label_at))
     axis = {"gridcolor": GRID, "zerolinecolor": MUTED, "rangemode": "tozero", "automargin": True}
     layout = {
         "xaxis": {"title": {"text": titles[0]}, **axis},
         "yaxis": {"title": {"text": titles[1]}, **axis},
-        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom", "tracegroupgap": 0},
         "showlegend": True,
         "margin": {"l": 56, "r": 16, "t": 16, "b": 48},
         "hovermode": "closest",
@@ -104,7 +107,7 @@ def _line(name: str, x: NDArray[np.float64], y: NDArray[np.float64], line: dict[
     return {"type": "scatter", "mode": "lines", "name": name, "line": line, **values}
 
 
-def _fev1_marker(blow: dict[str, Any], points: Callable[[FlowCurve], _Points]) -> Figure:
+def _fev1_marker(blow: dict[str, Any], points: Callable[[FlowCurve], _Points], label_at: str) -> Figure:
     """Where the best blow has exhaled its FEV1. It shows no number: the test's value may combine several blows."""
     curve = FlowCurve.from_dict(blow["curve"])
     at = int(np.argmax(curve.volume_l >= min(blow["fev1_l"], curve.volume_l.max())))
@@ -113,7 +116,7 @@ def _fev1_marker(blow: dict[str, Any], points: Callable[[FlowCurve], _Points]) -
     return _line("FEV1", x, y, {}) | {
         "mode": "markers+text",
         "text": ["FEV1"],
-        "textposition": "middle right",
+        "textposition": label_at,
         "marker": {"color": ACCENT, "size": 10, "line": {"color": "#ffffff", "width": 2}},
         "showlegend": False,
         "cliponaxis": False,

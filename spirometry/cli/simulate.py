@@ -83,7 +83,8 @@ def _cohort(arguments: argparse.Namespace) -> str:
     if (arguments.folder / MANIFEST).exists():
         raise options.CommandError(f"{arguments.folder} already holds a benchmark set. Give another folder.")
     rng = np.random.default_rng(arguments.seed)
-    pairs, audio = [], {}
+    pairs = []
+    audio: dict[str, bytes] = {}
     for person in range(1, arguments.cohort + 1):
         first, acoustics = _first_visit(f"simulated-{person}", rng), Acoustics.draw(int(rng.integers(2**32)))
         for day in _VISIT_DAYS:

@@ -71,5 +71,5 @@ def _channel_with_the_blow(samples: NDArray[np.float32], sample_rate_hz: int) ->
     powers = np.array(
         [channel.reshape(-1, block).var(axis=1) for channel in samples[: len(samples) // block * block].T]
     )
-    rises = powers.mean(axis=1) - 0.99 * np.quantile(powers, 0.1, axis=1)
+    rises = powers.mean(axis=1) - 0.9999 * np.quantile(powers, 0.1, axis=1)  # Among steady channels, the loudest.
     return np.ascontiguousarray(samples[:, rises.argmax()])

@@ -23,6 +23,7 @@ _OPTIONS = {
 _SPEECH_CODECS = ("amr", "pcm_alaw", "pcm_mulaw", "libopencore", "gsm", "adpcm", "speex", "qcelp", "evrc", "ilbc")
 _LOSSLESS_CODECS = ("pcm", "flac", "alac")
 _HEAVY_BELOW_BITS_S = 56_000
+_HEAVY_VORBIS_BELOW_BITS_S = 40_000  # It spends little on a hiss even at a good quality.
 _FIRST_OPUS_MUSIC_MODE = 16  # RFC 6716, section 3.1. The modes below it model speech, and weaken a hiss by up to 1 dB.
 _MOST_MISSING_S = 0.3
 _MOST_BAD_PACKETS = 50
@@ -40,7 +41,9 @@ def read(content: bytes) -> Track:
             stream = container.streams.audio[0]
             if stream.codec_context is None:
                 raise DecodeError(f"The sound is stored in an encoding that cannot be read. {_SAVE_AGAIN}")
-            return _Reader(container, stream).read()
+            return _Reader(
+                container, stream, counts_frames=b"Xing" in content[:4096] or b"Info" in content[:4096]
+            ).read()
     except DecodeError:
         raise
     except (av.FFmpegError, ValueError, OSError, OverflowError) as error:
@@ -58,7 +61,7 @@ def _why_unreadable(content: bytes) -> str:
 class _Reader:
     """Reads up to the first damage. Skipping over it would shorten the blow and give a wrong volume."""
 
-    def __init__(self, container: "InputContainer", stream: "AudioStream") -> None:
+    def __init__(self, container: "InputContainer", stream: "AudioStream", *, counts_frames: bool) -> None:
         import av
 
         self.container, self.stream = container, stream
@@ -66,6 +69,7 @@ class _Reader:
         self.track: Track | None = None
         self.bits_by_second: Counter[int] = Counter()
         self.first_s: float | None = None
+        self.counts_frames = counts_frames
         self.gap = False
         self.speech_bits = 0
 
@@ -102,6 +106,8 @@ class _Reader:
             except av.InvalidDataError:
                 if self.track is None and count < _MOST_BAD_PACKETS:  # A stream may start inside a frame.
                     continue
+                if bytes(packet).startswith((b"ID3", b"TAG")):  # Where two MP3 files were joined.
+                    continue
                 raise
             for frame in frames:
                 self._add(frame)
@@ -119,8 +125,8 @@ class _Reader:
             self.track.add(cast(NDArray[np.float32], packed.to_ndarray()).reshape(-1, self.track.channels).copy())
 
     def _stated_s(self) -> float:
-        # Bare MP3, AAC and AMR streams have no stated length, only one guessed from the bit rate.
-        if self.container.format.name in ("mp3", "aac", "amr"):
+        # Bare MP3, AAC and AMR streams have a length guessed from the bit rate, unless a header counts the frames.
+        if self.container.format.name in ("mp3", "aac", "amr") and not self.counts_frames:
             return 0.0
         if self.stream.duration and self.stream.time_base:
             return float(self.stream.duration * self.stream.time_base)
@@ -133,4 +139,5 @@ class _Reader:
         if codec.startswith(_LOSSLESS_CODECS):
             return False
         # The richest second, since a variable rate spends little on the quiet around a blow.
-        return max(self.bits_by_second.values(), default=0) < _HEAVY_BELOW_BITS_S
+        richest = max(self.bits_by_second.values(), default=0)
+        return richest < (_HEAVY_VORBIS_BELOW_BITS_S if "vorbis" in codec else _HEAVY_BELOW_BITS_S)

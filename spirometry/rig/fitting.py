@@ -23,7 +23,8 @@ def fit_rig(
     """From recordings of steady air, each at least 3 s long, and the anemometer's reading for each."""
     speeds = tuple(map(float, speeds_m_s))
     check_speeds(speeds)
-    rows, table, warnings = [], [], []
+    rows, table = [], []
+    warnings: list[str] = []
     for number, recording in enumerate(decoded(recordings), 1):
         if recording.duration_s < _SHORTEST_S:
             raise RigError(
@@ -66,7 +67,7 @@ def _curves(levels: Array, speeds_m_s: Array) -> tuple[SpeedCurve, ...]:
     fits = {
         "linear": np.polyfit(levels, speeds_m_s, 1),
         "quadratic": np.polyfit(levels, speeds_m_s, 2),
-        "exponential": (a, b / levels.max()),
+        "exponential": np.array((a, b / levels.max())),
     }
     curves = [SpeedCurve(kind, tuple(map(float, coefficients)), 0) for kind, coefficients in fits.items()]
     return tuple(

@@ -17,6 +17,7 @@ DEFAULT_MOUTHPIECE_MM = 28.0
 FEWEST_SPEEDS, MOST_RECORDINGS = 4, 200
 FASTEST_M_S = 50
 _COEFFICIENT_COUNTS = {"linear": 2, "quadratic": 3, "exponential": 2}
+_DEAF_BIN_SHARE = 0.01  # A bin that rises by less than this share of the largest magnitude hears no air.
 _LARGEST_FILE_BYTES = 1024 * 1024
 _REMEDY = "Use a file written by `spirometry rig`."
 
@@ -87,7 +88,7 @@ class RigCalibration:
         """Magnitude against speed for each bin, shape (3, 16); NaN for a bin that does not rise with speed."""
         quadratics = np.polyfit(self.speeds_m_s, np.array(self.spectra), 2)
         rise = np.polyval(quadratics, max(self.speeds_m_s)) - np.polyval(quadratics, min(self.speeds_m_s))
-        return np.where(rise > 1e-6 * np.max(self.spectra), quadratics, np.nan)
+        return np.where(rise > _DEAF_BIN_SHARE * np.max(self.spectra), quadratics, np.nan)
 
     def range_warnings(self, fastest_m_s: float) -> tuple[str, ...]:
         limit_m_s = max(self.speeds_m_s)

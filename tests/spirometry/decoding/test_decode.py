@@ -120,6 +120,7 @@ def test_floats_on_the_16_bit_scale_are_brought_back():
     [
         lambda: saved(NOISE),
         lambda: saved(NOISE, container="FLAC"),
+        lambda: encoded(NOISE, 48_000, "mp3", "libmp3lame", 128_000),
         lambda: encoded(BLOW_AT_48, 48_000, "webm", "libopus", 96_000),
     ],
 )
@@ -128,6 +129,10 @@ def test_a_file_cut_short_gives_its_first_part_and_says_so(make):
     whole, part = decode(content), decode(content[: len(content) // 2])
     assert part.duration_s == pytest.approx(whole.duration_s / 2, rel=0.3)
     assert ENDS_EARLY in part.warnings
+
+
+def test_joined_mp3_files_are_read_through():
+    assert decode(encoded(NOISE, 48_000, "mp3", "libmp3lame", 128_000) * 3).duration_s == pytest.approx(3, abs=0.2)
 
 
 def test_sound_lost_inside_a_file_is_noticed():

@@ -56,8 +56,8 @@ def test_mobspiro_uses_a_rig_in_place_of_its_equation():
 @pytest.mark.parametrize("speed_m_s", [1.5, 3.7, 8])
 def test_mcopd_inverts_the_quadratics(speed_m_s):
     found = run(mcopd.estimate, wind(speed_m_s, 2.4), rig=RIG)
-    assert found.fev1_l == pytest.approx(speed_m_s * LITRES_PER_METRE, rel=0.04)
-    assert measure(found.flow_l_s).fvc_l == pytest.approx(2.4 * speed_m_s * LITRES_PER_METRE, rel=0.04)
+    assert found.fev1_l == pytest.approx(speed_m_s * LITRES_PER_METRE, rel=0.01)
+    assert measure(found.flow_l_s).fvc_l == pytest.approx(2.4 * speed_m_s * LITRES_PER_METRE, rel=0.01)
     assert bool(found.warnings) == (speed_m_s == 8)
 
 
