@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from spirometry.decoding import mp3
 from spirometry.decoding.track import ENDS_EARLY, HEAVY_COMPRESSION, NO_SOUND, Track
 from spirometry.recording import DecodeError
 
@@ -41,9 +42,7 @@ def read(content: bytes) -> Track:
             stream = container.streams.audio[0]
             if stream.codec_context is None:
                 raise DecodeError(f"The sound is stored in an encoding that cannot be read. {_SAVE_AGAIN}")
-            return _Reader(
-                container, stream, counts_frames=b"Xing" in content[:4096] or b"Info" in content[:4096]
-            ).read()
+            return _Reader(container, stream, content).read()
     except DecodeError:
         raise
     except (av.FFmpegError, ValueError, OSError, OverflowError) as error:
@@ -61,15 +60,15 @@ def _why_unreadable(content: bytes) -> str:
 class _Reader:
     """Reads up to the first damage. Skipping over it would shorten the blow and give a wrong volume."""
 
-    def __init__(self, container: "InputContainer", stream: "AudioStream", *, counts_frames: bool) -> None:
+    def __init__(self, container: "InputContainer", stream: "AudioStream", content: bytes) -> None:
         import av
 
-        self.container, self.stream = container, stream
+        self.container, self.stream, self.content = container, stream, content
         self.to_floats = av.AudioResampler(format="flt")
         self.track: Track | None = None
         self.bits_by_second: Counter[int] = Counter()
         self.first_s: float | None = None
-        self.counts_frames = counts_frames
+        self.packet_sizes: Counter[int] = Counter()
         self.gap = False
         self.speech_bits = 0
 
@@ -93,7 +92,14 @@ class _Reader:
             self.track.warnings.append("Sound is missing inside the file, which can shift the values. Record again.")
         if self._heavily_compressed():
             self.track.warnings.append(HEAVY_COMPRESSION)
+        if self.stream.codec_context.name.startswith("mp3"):
+            self.track.gain = mp3.encoder_gain(self.content, constant_bits_s=self._constant_bits_s(self.track))
         return self.track
+
+    def _constant_bits_s(self, track: Track) -> float | None:
+        usual = max(self.packet_sizes, key=self.packet_sizes.__getitem__, default=0)
+        alike = sum(self.packet_sizes[size] for size in (usual - 1, usual, usual + 1))  # A frame may have a spare byte.
+        return self.bits_by_second.total() / track.duration_s if alike > 0.95 * self.packet_sizes.total() else None
 
     def _decode_packets(self) -> None:
         import av
@@ -111,7 +117,8 @@ class _Reader:
                 raise
             for frame in frames:
                 self._add(frame)
-            if self.track:
+            if self.track and packet.size:
+                self.packet_sizes[packet.size] += 1
                 self.bits_by_second[int(self.track.duration_s)] += 8 * packet.size
             if packet.size and "opus" in self.stream.codec_context.name:
                 self.speech_bits += 8 * packet.size * (bytes(packet)[0] >> 3 < _FIRST_OPUS_MUSIC_MODE)
@@ -126,7 +133,7 @@ class _Reader:
 
     def _stated_s(self) -> float:
         # Bare MP3, AAC and AMR streams have a length guessed from the bit rate, unless a header counts the frames.
-        if self.container.format.name in ("mp3", "aac", "amr") and not self.counts_frames:
+        if self.container.format.name in ("mp3", "aac", "amr") and not mp3.states_length(self.content):
             return 0.0
         if self.stream.duration and self.stream.time_base:
             return float(self.stream.duration * self.stream.time_base)
@@ -140,4 +147,5 @@ class _Reader:
             return False
         # The richest second, since a variable rate spends little on the quiet around a blow.
         richest = max(self.bits_by_second.values(), default=0)
-        return richest < (_HEAVY_VORBIS_BELOW_BITS_S if "vorbis" in codec else _HEAVY_BELOW_BITS_S)
+        bandwidth = 0.5 if self.stream.codec_context.sample_rate <= 24_000 else 1  # Less treble needs fewer bits.
+        return richest < bandwidth * (_HEAVY_VORBIS_BELOW_BITS_S if "vorbis" in codec else _HEAVY_BELOW_BITS_S)

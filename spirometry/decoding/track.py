@@ -29,6 +29,7 @@ class Track:
         self.sample_rate_hz = sample_rate_hz
         self.channels = channels
         self.frames = 0
+        self.gain = 1.0  # What the encoder applied, to be undone.
         self.warnings: list[str] = []
         self._blocks: list[NDArray[np.float32]] = []
 
@@ -51,4 +52,5 @@ class Track:
     def samples(self) -> NDArray[np.float32]:
         if not self.frames:
             raise DecodeError(NO_SOUND)
-        return np.concatenate(self._blocks)[: MAX_DURATION_S * self.sample_rate_hz]
+        samples = np.concatenate(self._blocks)[: MAX_DURATION_S * self.sample_rate_hz]
+        return samples if self.gain == 1 else samples / self.gain

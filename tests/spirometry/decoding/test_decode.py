@@ -131,6 +131,21 @@ def test_a_file_cut_short_gives_its_first_part_and_says_so(make):
     assert ENDS_EARLY in part.warnings
 
 
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda tone: encoded(tone, 44_100, "mp3", "libmp3lame", 128_000),
+        lambda tone: encoded(tone, 44_100, "mp3", "libmp3lame", 192_000),
+        lambda tone: encoded(tone, 44_100, "mp3", "libmp3lame", 320_000),
+        lambda tone: saved(tone, 44_100, "MP3", "MPEG_LAYER_III", bitrate_mode="AVERAGE", compression_level=0.7),
+        lambda tone: saved(tone, 44_100, "MP3", "MPEG_LAYER_III", bitrate_mode="VARIABLE", compression_level=0.3),
+    ],
+)
+def test_an_mp3_keeps_its_level(make):
+    tone = 0.2 * np.sin(2 * np.pi * 500 * np.arange(44_100) / 44_100)
+    assert decode(make(tone)).samples[4410:-4410].std() == pytest.approx(tone.std(), rel=0.005)
+
+
 def test_joined_mp3_files_are_read_through():
     assert decode(encoded(NOISE, 48_000, "mp3", "libmp3lame", 128_000) * 3).duration_s == pytest.approx(3, abs=0.2)
 
