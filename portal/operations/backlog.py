@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import DatabaseError
 from django.db.models import Count, Min, Q
 from django.utils import timezone
-from kombu.exceptions import ChannelError, OperationalError
+from kombu.exceptions import OperationalError
 from redis import RedisError
 
 from patients.lung_tests.models import LungTest
@@ -43,16 +43,10 @@ def queue_depths() -> dict[str, int] | None:
     try:
         with app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
-            return {queue: _depth(broker.default_channel, queue) for queue in QUEUES}
+            # Not a passive declaration, which ignores the key prefix on Redis and so finds every queue missing.
+            return {queue: broker.default_channel.queue_declare(queue).message_count for queue in QUEUES}
     except (OperationalError, RedisError):
         return None
-
-
-def _depth(channel: object, queue: str) -> int:
-    try:
-        return channel.queue_declare(queue, passive=True).message_count  # type: ignore[attr-defined]
-    except ChannelError:  # An empty queue does not exist in Redis.
-        return 0
 
 
 def _age_s(since: datetime | None) -> float:
