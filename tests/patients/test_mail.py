@@ -28,3 +28,11 @@ def test_a_failed_message_waits_and_is_then_sent(cast, mailoutbox, monkeypatch):
     OutgoingMail.objects.update(due_at=timezone.now())
     deliver_due_mail()
     assert len(mailoutbox) == 1
+
+
+def test_doctors_are_written_to_first_and_a_bare_address_is_then_forgotten(cast, mailoutbox):
+    for number, recipient in enumerate((cast.patient.user, "new@example.org", cast.clinician)):
+        queue_mail(key=str(number), recipient=recipient, subject="Hello", text="Please look.", path="/")
+    deliver_due_mail()
+    assert [mail.to for mail in mailoutbox] == [[cast.clinician.email], [cast.patient.user.email], ["new@example.org"]]
+    assert set(OutgoingMail.objects.values_list("address", "body")) == {("", "")}
