@@ -116,7 +116,11 @@ TEMPLATES = [
 SQLITE: dict[str, Any] = {
     "ENGINE": "django.db.backends.sqlite3",
     "NAME": DATA_DIR / "breathline.sqlite3",
-    "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 30, "init_command": "PRAGMA journal_mode=WAL"},
+    "OPTIONS": {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA secure_delete=ON",  # Erased rows are overwritten.
+    },
 }
 DATABASES = {"default": environment.database(SQLITE)}
 DATABASES["default"].setdefault("CONN_MAX_AGE", 60)

@@ -12,7 +12,7 @@ ACTIVATE, CONFIRM = "/accounts/2fa/activate/", "/accounts/2fa/reauthenticate/"
 
 
 @pytest.fixture(autouse=True)
-def clinic(settings):
+def clinic(settings, transactional_db):
     settings.REQUIRE_SECOND_FACTOR = True
 
 
@@ -24,6 +24,7 @@ def with_password(user):
 
 def enrol(user):
     client = with_password(user)
+    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
     key = client.get(ACTIVATE).context["form"].secret
     client.post(ACTIVATE, {"code": code_for(key)})
     return client, key

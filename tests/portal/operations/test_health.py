@@ -59,11 +59,11 @@ def test_size_limits_go_by_the_declared_length(cast, client):
     assert status(phone, "/api/v1/tests/", MULTIPART, CONTENT_LENGTH="", HTTP_TRANSFER_ENCODING="chunked") == 411
 
 
-def test_static_files_are_checked_again_on_each_use(client):
+def test_static_files_are_checked_again_on_each_use(db, client):
     response = client.get("/static/css/base.css")
     assert "max-age=0" in response["Cache-Control"]
     assert client.get("/static/css/base.css", headers={"If-None-Match": response["ETag"]}).status_code == 304
-    response.file_to_stream.close()
+    assert b"--accent" in b"".join(response.streaming_content)
 
 
 def test_logs_say_where_but_hold_neither_values_nor_secret_paths(cast, client, caplog, monkeypatch):
