@@ -3,7 +3,7 @@
 import sys
 
 from django.db import InterfaceError, OperationalError
-from django.http import HttpRequest, HttpResponse, JsonResponse, UnreadablePostError
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext as _
@@ -28,8 +28,6 @@ def refusal(request: HttpRequest, status: int, code: str, message: str) -> HttpR
 def server_error(request: HttpRequest) -> HttpResponse:
     """Django's `handler500`. An outage is a 503, which tells a phone to keep its test and send it again."""
     error = sys.exception()
-    if isinstance(error, UnreadablePostError):
-        return refusal(request, 408, "incomplete", _("The upload broke off. Please send it again."))
     if isinstance(error, OperationalError | InterfaceError):
         code, message = "database_unavailable", _("The database is not answering.")
     elif isinstance(error, OSError) or type(error).__module__.startswith(S3_PACKAGES):

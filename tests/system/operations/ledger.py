@@ -1,5 +1,6 @@
 """What the phones were told, checked against what the installation holds."""
 
+import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from uuid import UUID
@@ -38,6 +39,19 @@ class Ledger:
             responses = list(pool.map(lambda _: self.phone.upload(BLOWS, stamp), range(6)))
         self.accepted.add(stamp["id"])
         return sorted(response.status_code for response in responses)
+
+    def upload_with_a_broken_line(self):
+        """The connection ends in the middle of the second blow; the phone then sends everything again."""
+        stamp = new_stamp()
+        files = [("recordings", ("blow.wav", content)) for content in BLOWS]
+        request = self.phone.http.build_request("POST", "/api/v1/tests/", data=stamp, files=files)
+        head = b"".join(b"%s: %s\r\n" % header for header in request.headers.raw)
+        body = request.read()
+        with socket.create_connection(("127.0.0.1", self.site.port), timeout=60) as line:
+            line.sendall(b"POST /api/v1/tests/ HTTP/1.1\r\n" + head + b"\r\n" + body[: len(body) // 2])
+            line.shutdown(socket.SHUT_WR)
+            assert line.recv(12) == b"HTTP/1.1 408"
+        self.upload(stamp=stamp)
 
     def raise_alert(self):
         """A patient who was well reports dangerously low oxygen."""

@@ -65,6 +65,11 @@ def test_a_worker_killed_during_an_analysis(clinic, ledger):
     assert ledger.phone.outcome(test_id)["result"]["fev1_l"] > 0
 
 
+def test_half_an_upload_is_not_stored(ledger):
+    ledger.upload_with_a_broken_line()
+    ledger.settle()
+
+
 def test_one_upload_sent_six_times_at_once(clinic, ledger):
     assert ledger.upload_six_times_at_once() == [200] * 5 + [202]
     ledger.settle()

@@ -49,6 +49,11 @@ def test_killed_with_tests_queued_and_an_alert_unsent(server, ledger, mail_serve
     assert ledger.count("lung_tests_lungtest WHERE status = 'done'") == 5
 
 
+def test_half_an_upload_is_not_stored(ledger):
+    ledger.upload_with_a_broken_line()
+    ledger.settle()
+
+
 def test_one_upload_sent_six_times_at_once(ledger):
     assert ledger.upload_six_times_at_once() == [200] * 5 + [202]
     ledger.settle()
