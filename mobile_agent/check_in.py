@@ -30,7 +30,10 @@ class CheckIn:
     danger: Danger | None = None
 
     def run(self) -> None:
-        self._ask_questionnaire(BUILT_IN["diary" if self._pretest_is_done() else "pretest"])
+        if not self._pretest_is_done():
+            self._ask_questionnaire(BUILT_IN["pretest"])
+        if self.pretest is None:
+            self._ask_questionnaire(BUILT_IN["diary"])
         if not self.danger:
             self._ask_oxygen()
 

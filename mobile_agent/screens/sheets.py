@@ -14,7 +14,7 @@ def pairing_sheet(
     pair: Callable[[str, str], None], back: Action | None, *, address: str, code: str = "", problem: str = ""
 ) -> Sheet:
     address_field, code_field = Field(address, input_type="url"), Field(code, input_type="text")
-    explanation = "Your clinic gives you an address and a code. They are also in the portal, under Phone app."
+    explanation = "Your clinic gives you an address and a code. Or find them in the portal, under Paired phones."
     content = [
         title("Connect to your clinic"),
         Text(problem, color=RED, bold=True) if problem else Text(explanation),

@@ -56,17 +56,9 @@ def _describe(device: Device, setup: dict[str, str], trend: Trend) -> dict[str, 
         "calibration": calibration.data if calibration else None,
         "usual_fev1_l": fev1.value if fev1 else None,
         "lowest_usual_fev1_l": fev1.low if fev1 else None,
-        "best_fev1_l": _best(trend, "fev1", series),
-        "best_pef_l_s": _best(trend, "pef", series),
+        "best_fev1_l": trend.bests.get(("fev1", series)),
+        "best_pef_l_s": trend.bests.get(("pef", series)),
     }
-
-
-def _best(trend: Trend, kind: str, series: str) -> float | None:
-    """While the baseline is still being learnt, the best that the latest test was judged against."""
-    if baseline := trend.baselines.get((kind, series)):
-        return baseline.best
-    points = [point for point in trend.points if (point.kind, point.series) == (kind, series)]
-    return (points[-1].best or points[-1].value) if points else None
 
 
 def _series_joined_by(test: LungTest, calibration: StoredCalibration | None) -> str:

@@ -126,6 +126,13 @@ def test_the_pretest_comes_once_and_brings_a_screening_sentence(folder, outbox, 
     assert [item.fields["questionnaire"] for item in saved(outbox, "answers")] == ["pretest", "diary"]
 
 
+def test_skipping_the_pretest_leads_to_the_diary(folder, outbox, portal):
+    portal.profile = profile_answer(pretest_done=False)
+    sync(folder)
+    run(folder, replies={"About your breathing": ["Skip"], "quiet place": [Stopped]})
+    assert [item.fields["questionnaire"] for item in saved(outbox, "answers")] == ["diary"]
+
+
 def test_a_bad_blow_is_coached_and_repeated(folder, outbox):
     _, patient = run(folder, fake_phone([*blows(count=1, fault="slow_start"), *blows()]), questions=False)
     coached = patient.pages[patient.titles.index("Let's try that again")]
