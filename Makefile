@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-BENCHMARKS ?= accuracy engine_speed alerts
+BENCHMARKS ?= accuracy engine_speed alerts uploads scale memory
 
 .PHONY: setup demo test lint bench pins
 

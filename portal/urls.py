@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+handler500 = "portal.operations.failures.server_error"
 urlpatterns = [
     path("", include("portal.accounts.urls")),
     path("", include("portal.operations.urls")),
