@@ -2,6 +2,7 @@
 
 import logging
 import traceback
+from collections.abc import Iterable
 from uuid import UUID
 
 from django.db import transaction
@@ -13,6 +14,7 @@ from patients.lung_tests.models import LungTest, StoredCalibration
 from patients.lung_tests.results import store_result
 from patients.people.queries import subject_on
 from spirometry import Calibration, CalibrationError, DecodeError, MethodError, Recording, Result, analyze
+from spirometry.rig import RigCalibration, RigError
 
 logger = logging.getLogger(__name__)
 
@@ -25,7 +27,7 @@ def run_analysis(*, test_id: UUID | str) -> None:
     try:
         calibration = calibration_for(test.patient, test)
         result = analyse(test, load_recordings(test), calibration)
-    except (DecodeError, MethodError, CalibrationError) as error:
+    except (DecodeError, MethodError, CalibrationError, RigError) as error:
         jobs.fail(test, str(error))
     except StorageUnavailable as error:
         logger.warning("Storage is unavailable (%s); test %s will be retried.", error, test.pk)
@@ -43,15 +45,16 @@ def run_analysis(*, test_id: UUID | str) -> None:
                 )
 
 
-def analyse(test: LungTest, recordings: list[Recording], calibration: StoredCalibration | None) -> Result:
+def analyse(test: LungTest, recordings: Iterable[Recording], calibration: StoredCalibration | None) -> Result:
     """The engine's result under the cohort's method. Nothing is stored."""
     patient, moved = test.patient, test.capture.get("moved")
+    rig = patient.cohort.rig_calibration if patient.cohort else None
     return analyze(
         recordings,
         subject_on(patient, test.local_day),
         calibration=Calibration.from_dict(calibration.data) if calibration else None,
         method=patient.method,
         setup=test.setup,
-        rig=patient.cohort.rig_calibration if patient.cohort else None,
+        rig=RigCalibration.from_dict(rig) if rig else None,
         moved=moved if isinstance(moved, list) else (),
     )

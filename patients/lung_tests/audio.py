@@ -1,5 +1,7 @@
 """Reading a test's stored sound."""
 
+from collections.abc import Iterator
+
 from patients.lung_tests.models import LungTest, StoredRecording
 from spirometry import DecodeError, Recording, decode
 
@@ -8,9 +10,9 @@ class StorageUnavailable(Exception):
     """The recording may well be readable later."""
 
 
-def load_recordings(test: LungTest) -> list[Recording]:
-    """Raises DecodeError, naming the file, or StorageUnavailable."""
-    return [_load(stored) for stored in test.recordings.all()]
+def load_recordings(test: LungTest) -> Iterator[Recording]:
+    """One at a time, to bound memory. Raises DecodeError, naming the file, or StorageUnavailable."""
+    return map(_load, list(test.recordings.all()))
 
 
 def _load(stored: StoredRecording) -> Recording:

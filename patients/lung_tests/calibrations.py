@@ -1,6 +1,7 @@
 """Pairing a microphone test with a spirometer's values, and the personal calibration fitted to such pairs."""
 
 from datetime import timedelta
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -13,6 +14,8 @@ from patients.common.errors import Refused
 from patients.lung_tests.audio import StorageUnavailable, load_recordings
 from patients.lung_tests.jobs import request_reanalysis
 from patients.lung_tests.models import Captured, LungTest, Source, StoredCalibration, VisitPair
+from patients.lung_tests.values import record_values
+from patients.people.entries import Stamp
 from patients.people.models import Patient
 from spirometry import Calibration, CalibrationError, DecodeError, calibrate
 
@@ -43,7 +46,6 @@ def same_visit_values(microphone_test: LungTest) -> QuerySet[LungTest]:
         taken_at__range=(moment - SAME_VISIT, moment + SAME_VISIT),
         excluded_at=None,
         result__fev1_l__isnull=False,
-        result__fvc_l__isnull=False,
     )
     post = LungTest.Bronchodilator.POST
     after_drug = microphone_test.bronchodilator == post
@@ -56,9 +58,7 @@ def pair_visit(*, actor: User, microphone_test: LungTest, spirometer_test: LungT
     if microphone_test.source != Source.MICROPHONE or microphone_test.excluded_at:
         raise Refused("Only a microphone test that is not excluded can be paired.")
     if not same_visit_values(microphone_test).filter(pk=spirometer_test.pk).exists():
-        raise Refused(
-            "A pair needs a spirometer's FEV1 and FVC from within four hours, with no bronchodilator in between."
-        )
+        raise Refused("A pair needs a spirometer's FEV1 from within four hours, with no bronchodilator in between.")
     pair, _ = VisitPair.objects.get_or_create(
         microphone_test=microphone_test, defaults={"spirometer_test": spirometer_test}
     )
@@ -66,6 +66,20 @@ def pair_visit(*, actor: User, microphone_test: LungTest, spirometer_test: LungT
         raise Refused("This test is already paired with other values. Undo that pair first.")
     trail.changed(actor, "visit.pair", patient=microphone_test.patient, target=pair)
     return pair
+
+
+@transaction.atomic
+def pair_with_typed_values(*, actor: User, microphone_test: LungTest, **values: Any) -> VisitPair:
+    """Enter the clinic spirometer's values as of the microphone test's time, and pair the two."""
+    spirometer_test, _ = record_values(
+        actor=actor,
+        patient=microphone_test.patient,
+        stamp=Stamp(microphone_test.taken_at),
+        source=Source.CLINIC_SPIROMETER,
+        bronchodilator=microphone_test.bronchodilator,
+        **values,
+    )
+    return pair_visit(actor=actor, microphone_test=microphone_test, spirometer_test=spirometer_test)
 
 
 @transaction.atomic
@@ -81,8 +95,10 @@ def fit_pair(pair: VisitPair, previous: StoredCalibration | None) -> Calibration
     test, values = pair.microphone_test, pair.spirometer_test.result
     if test.patient.method != DEFAULT_METHOD:
         raise Refused(f"This cohort uses the {test.patient.method} method, which takes no personal calibration.")
-    if test.excluded_at or pair.spirometer_test.excluded_at or not (values and values.fev1_l and values.fvc_l):
+    if test.excluded_at or pair.spirometer_test.excluded_at:
         raise Refused("One of the two tests is excluded. Restore it, or pair other tests.")
+    if not (values and values.fev1_l and values.fvc_l):
+        raise Refused("A calibration needs the spirometer's FVC as well as its FEV1. Pair with values that have both.")
     if test.capture.get("moved"):
         raise Refused("The phone moved during this test. Record another, holding it still.")
     try:

@@ -14,11 +14,12 @@ from django.utils.translation import gettext as _
 from patients.accounts.models import Role, User
 from patients.audit import trail
 from patients.common.errors import Refused
+from patients.common.slips import slips_refused
 from patients.people.entries import note_new_data
 from patients.people.models import Consent, Height, Patient, Pause
+from spirometry.subject import check_height
 
 OLDEST_AGE_YEARS = 120
-HEIGHT_RANGE_CM = (50, 250)
 
 
 @cache
@@ -79,11 +80,32 @@ def set_care_team(*, actor: User | None, patient: Patient, members: Iterable[Use
     note_new_data(patient)
 
 
+def share_care(*, actor: User, patient: Patient, login: str) -> None:
+    """In a cohort, only with one of its pulmonologists."""
+    eligible = patient.cohort.clinicians if patient.cohort else User.objects
+    colleague = eligible.filter(role=Role.PULMONOLOGIST, is_active=True, username=login.strip().lower()).first()
+    if colleague is None:
+        where = " in this patient's cohort" if patient.cohort else ""
+        raise Refused(f"No pulmonologist{where} has that login. A study admin can invite them.", field="colleague")
+    set_care_team(actor=actor, patient=patient, members=[*patient.care_team.all(), colleague])
+
+
+@transaction.atomic
+def leave_care_team(*, actor: User, patient: Patient) -> None:
+    Patient.objects.select_for_update().get(pk=patient.pk)  # The last two must not both leave at once.
+    others = list(patient.care_team.exclude(pk=actor.pk))
+    if not any(other.is_active for other in others):
+        raise Refused("Nobody would get this patient's alerts. Add a colleague first.")
+    set_care_team(actor=actor, patient=patient, members=others)
+
+
 @transaction.atomic
 def record_height(*, actor: User | None, patient: Patient, height_cm: float, measured_on: date | None = None) -> None:
-    if not HEIGHT_RANGE_CM[0] <= height_cm <= HEIGHT_RANGE_CM[1]:
-        raise Refused(_("Give the height in centimetres, such as 175."), field="height_cm")
+    with slips_refused():
+        check_height(height_cm)
     measured_on = measured_on or patient.today()
+    if not (patient.birth_date or date.min) <= measured_on <= patient.today():
+        raise Refused(_("A height is measured between birth and today. Check the date."), field="measured_on")
     Height.objects.update_or_create(patient=patient, measured_on=measured_on, defaults={"height_cm": height_cm})
     trail.changed(actor, "patient.height", patient=patient)
 

@@ -7,6 +7,7 @@ from rest_framework import serializers
 from patients.lung_tests.models import LungTest
 from patients.lung_tests.upload import MAX_RECORDINGS
 from portal.api.entries import EntrySerializer
+from portal.api.typed_fields import WithAdvice
 
 MAX_CAPTURE_BYTES = 200_000
 
@@ -54,6 +55,9 @@ class ResultSerializer(serializers.Serializer):
     pef_interval_l_s = _interval()
     fef2575_interval_l_s = _interval()
     rough = serializers.BooleanField(help_text="The litres rest on no personal calibration.")
+    fvc_reliable = serializers.BooleanField(help_text="If false, do not interpret FVC, the ratio or FEF25-75.")
+    grades_adapted = serializers.BooleanField(help_text="Graded by the ATS/ERS criteria that sound can show.")
+    coaching = serializers.CharField(allow_blank=True)
     calibration_kind = serializers.CharField(help_text="personal, device or none")
     fev1_grade = serializers.CharField(allow_blank=True)
     fvc_grade = serializers.CharField(allow_blank=True)
@@ -104,3 +108,8 @@ class LungTestSerializer(serializers.ModelSerializer):
         if self.parent is not None:
             result["blows"] = [{**blow, "curve": None} for blow in result["blows"]]
         return result
+
+
+class AdvisedTestSerializer(WithAdvice, LungTestSerializer):
+    class Meta(LungTestSerializer.Meta):
+        fields = [*LungTestSerializer.Meta.fields, "advice"]

@@ -16,7 +16,7 @@ from patients.lung_tests.models import LungTest
 from patients.lung_tests.queries import open_test
 from patients.lung_tests.upload import submit_recordings
 from portal.api.entries import PatientFilter, read_entry, visible_entries
-from portal.api.lung_test_serializers import LungTestSerializer, UploadSerializer
+from portal.api.lung_test_serializers import AdvisedTestSerializer, LungTestSerializer, UploadSerializer
 from portal.api.views import AuditedList, FileView, View
 
 # (offset, bytes there, media type, ending). The uploader's name and type are never trusted.
@@ -54,7 +54,7 @@ class LungTestList(AuditedList):
 
 class LungTestDetail(View, generics.RetrieveAPIView):
     roles = tuple(Role.values)
-    serializer_class = LungTestSerializer
+    serializer_class = AdvisedTestSerializer
 
     def get_object(self) -> LungTest:
         return open_test(self.actor, self.kwargs["test_id"], "api.test")

@@ -1,8 +1,10 @@
-"""Numbers as every page writes them. Built in: templates need no `load`."""
+"""Numbers and tabs as every page writes them. Built in: templates need no `load`."""
 
 from datetime import date
 
 from django import template
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
@@ -44,3 +46,12 @@ def days_ago(day: date | None, today: date) -> str:
     if days < 2:
         return _("yesterday") if days == 1 else _("today")
     return ngettext("%(days)d day ago", "%(days)d days ago", days) % {"days": days}
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: template.Context, route: str, label: str, *args: object) -> str:
+    path = reverse(route, args=args)
+    current = "page" if context["request"].path == path else ""
+    return format_html(
+        '<a href="{}"{}>{}</a>', path, format_html(' aria-current="{}"', current) if current else "", label
+    )
