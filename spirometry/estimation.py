@@ -17,7 +17,8 @@ from spirometry.methods.envelope import GENERIC_MODEL, FlowModel
 from spirometry.result import Blow, FlowCurve, Result
 from spirometry.statistic import combine, counted
 
-UNCALIBRATED = Uncertainty(gain=0.45, exponent=0.15, ratio=0.11, peak=0.16)
+# Phones and distances differ by some 12 dB either way, which is a factor of two in flow.
+UNCALIBRATED = Uncertainty(gain=0.7, exponent=0.15, ratio=0.11, peak=0.16)
 _LARGE_TAIL = 0.25
 _LARGEST_FEV1_L = 8.0
 _LARGEST_RISE_DB = 9

@@ -43,7 +43,7 @@ def check_agreement(model: FlowModel, visit: Visit) -> None:
 def check_shape(model: FlowModel, visit: Visit) -> None:
     _, ratio_error, peak_error = np.abs(log_errors(model, visit))
     # Real sound often stays loud for a second or two as flow falls. Seconds more of it cannot be explained away.
-    strained = model.late_factor > 2.5 or (model.late_factor < 0.45 and _emptying_s(visit) > 3.3)
+    strained = model.late_factor > 2.5 or (model.late_factor < 0.45 and _emptying_s(visit) > 3.7)
     if ratio_error > np.log(_WORST_RATIO_ERROR) or strained:
         raise CalibrationError(
             f"Poor fit: these blows do not sound like a FEV1/FVC of {visit.fev1_l / visit.fvc_l:.2f}. Check that the "

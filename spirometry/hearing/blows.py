@@ -94,7 +94,7 @@ def _follows(later: Event, earlier: Event) -> bool:
 def _overshadows(other: Event, blow: Event) -> bool:
     """Something faint and breathy beside a far louder sound is the gasp before a sneeze or the sigh after a cough."""
     louder_db = other.peak_db - blow.peak_db
-    lasts = np.count_nonzero(other.trend_db > other.peak_db - 15) > frames(0.15)
+    lasts = int(np.count_nonzero(other.trend_db > other.peak_db - 15)) > frames(0.15)
     if _leads_into(blow, other):
         return louder_db > (6 if lasts else 14)
     return lasts and louder_db > 10 and _follows(blow, other)

@@ -8,6 +8,7 @@ from spirometry.hearing.events import Event
 from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, varying_mean
 
 _FIT_RANGE_DB = 12
+_LEAST_SHARE_OF_PACE = 0.6
 _SLOWEST_FADE_DB_S = 3.0
 _FASTEST_FADE_DB_S = 200.0
 
@@ -41,9 +42,22 @@ def envelope_of(event: Event) -> Envelope:
     stretch_db = np.maximum(level_db[begin:], end_db - 6)
     if len(stretch_db) < 3:
         return Envelope(level_db, _FASTEST_FADE_DB_S)
-    time_s = (np.arange(len(stretch_db)) - (len(stretch_db) - 1) / 2) / FRAME_RATE_HZ
-    slope_db_s = float(time_s @ stretch_db / (time_s @ time_s))
+    fade_db_s = _fade_db_s(stretch_db)
     # The last frames are the noisiest, so ease them onto the fitted line that the tail continues.
+    time_s = _centred_time_s(len(stretch_db))
     trust = np.maximum(time_s / time_s[-1], 0) * (end_db < event.floor_db + 3)
-    level_db[begin:] += trust * (stretch_db.mean() + slope_db_s * time_s - level_db[begin:])
-    return Envelope(level_db, min(max(-slope_db_s, _SLOWEST_FADE_DB_S), _FASTEST_FADE_DB_S))
+    level_db[begin:] += trust * (stretch_db.mean() - fade_db_s * time_s - level_db[begin:])
+    # A murmur in the room can flatten the last stretch. Lungs slow down, but not to a fraction of their pace.
+    body_db = level_db[event.peak + frames(0.6) :]
+    if len(body_db) > frames(0.5):
+        fade_db_s = max(fade_db_s, _LEAST_SHARE_OF_PACE * _fade_db_s(body_db))
+    return Envelope(level_db, min(max(fade_db_s, _SLOWEST_FADE_DB_S), _FASTEST_FADE_DB_S))
+
+
+def _fade_db_s(level_db: Series) -> float:
+    time_s = _centred_time_s(len(level_db))
+    return -float(time_s @ level_db / (time_s @ time_s))
+
+
+def _centred_time_s(count: int) -> Series:
+    return (np.arange(count) - (count - 1) / 2) / FRAME_RATE_HZ

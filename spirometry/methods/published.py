@@ -17,7 +17,7 @@ from spirometry.subject import Subject
 from spirometry.summary import largest_of
 
 # Each formula was fitted to its authors' microphone. On another, the litres are a guess.
-_SIZE_SD = 0.5
+_SIZE_SD = 0.7
 _RATIO_SD = 0.25
 
 

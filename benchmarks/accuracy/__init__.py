@@ -1,0 +1,1 @@
+"""Accuracy of every method on simulated follow-up and on real recordings, kept apart."""
