@@ -51,13 +51,13 @@ class AgentProfileSerializer(serializers.Serializer):
     setups = AgentSetupSerializer(many=True)
 
 
-class PairSerializer(serializers.Serializer):
+class AgentPairSerializer(serializers.Serializer):
     code = serializers.CharField(max_length=40)
     device_id = serializers.CharField(max_length=100)
     device_model = serializers.CharField(max_length=200, allow_blank=True, default="")
 
 
-class PairedSerializer(serializers.Serializer):
+class AgentPairedSerializer(serializers.Serializer):
     token = serializers.CharField(help_text="A bearer token for this patient alone. It is shown only this once.")
     profile = AgentProfileSerializer()
 
@@ -68,14 +68,14 @@ class Pair(View):
     permission_classes = (AllowAny,)
     throttle_classes = (PairingThrottle,)
 
-    @extend_schema(request=PairSerializer, responses={201: PairedSerializer})
+    @extend_schema(request=AgentPairSerializer, responses={201: AgentPairedSerializer})
     def post(self, request: Request) -> Response:
         """Trade a pairing code from the portal for a device token."""
-        given = PairSerializer(data=request.data)
+        given = AgentPairSerializer(data=request.data)
         given.is_valid(raise_exception=True)
         device, token = pair_device(**given.validated_data)
         trail.read(device.token.user, "api.agent_profile", patient=device.patient)
-        return Response(PairedSerializer({"token": token, "profile": profile_of(device)}).data, 201)
+        return Response(AgentPairedSerializer({"token": token, "profile": profile_of(device)}).data, 201)
 
 
 class Profile(View):
