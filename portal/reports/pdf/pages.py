@@ -1,24 +1,18 @@
-"""The layout of both reports. Each is scaled down a little rather than run on to a second page."""
+"""The layout of both reports."""
 
-from collections.abc import Iterable, Sequence
-from io import BytesIO
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
-from reportlab.lib.pagesizes import A4
-from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import Flowable, Frame, HRFlowable, KeepInFrame, Spacer, Table
+from reportlab.platypus import Flowable, Spacer, Table
 
-from patients.lung_tests.models import LungTest
-from portal.charts.style import ACCENT, INK
+from portal.charts.style import INK
 from portal.reports.full import BLOW_COLUMNS, DISCLAIMER, FullReport
 from portal.reports.pdf import drawings
-from portal.reports.pdf.text import BUILDING, REGULAR, paragraph, register_fonts
+from portal.reports.pdf.layout import GREY, WIDTH, facts, heading, one_page, section, table
+from portal.reports.pdf.text import paragraph
 from portal.reports.plain import PlainReport
 
-MARGIN = 36
-WIDTH, HEIGHT = A4[0] - 2 * MARGIN, A4[1] - 2 * MARGIN
-GREY = "#54656f"
 LONGEST_OVER_READ = 1200
 _BAR, _CHART_HEIGHT = 150, 150
 
@@ -26,24 +20,24 @@ _BAR, _CHART_HEIGHT = 150, 150
 def full_pdf(report: FullReport) -> bytes:
     analysis, half = report.analysis, WIDTH / 2
     story = [
-        *_heading("Spirometry report", report.test, 13),
-        _table([[_facts(report.person, 58, half - 8), _facts(report.setting, 58, half)]], [half, half], padding=0),
+        *heading("Spirometry report", report.test.patient, 13),
+        table([[facts(report.person, 58, half - 8), facts(report.setting, 58, half)]], [half, half], padding=0),
         *([paragraph(f"Excluded: {report.test.exclusion_reason}", bold=True)] if report.test.excluded_at else []),
         Spacer(0, 6),
         _indices(report) if report.indices else paragraph("No blow was usable, so there are no values.", 9, bold=True),
         *_curves(report),
         *_blows(report),
-        *_section("Interpretation"),
-        _facts(
+        *section("Interpretation"),
+        facts(
             [*report.findings, *_joined("Notes", report.notes), *_joined("To the patient", report.advice)], 74, WIDTH
         ),
-        *_section("Clinician’s over-read"),
+        *section("Clinician’s over-read"),
         *_over_read(report),
     ]
     versions = (
         f"Test {report.test.pk}, result {analysis.version}, method {analysis.method}, engine {analysis.engine_version}."
     )
-    return _one_page("Spirometry report", story, [paragraph(f"{DISCLAIMER}\n{versions}", 6.5, colour=GREY)])
+    return one_page("Spirometry report", story, [paragraph(f"{DISCLAIMER}\n{versions}", 6.5, colour=GREY)])
 
 
 def plain_pdf(report: PlainReport) -> bytes:
@@ -55,60 +49,19 @@ def plain_pdf(report: PlainReport) -> bytes:
         for one in report.figures
     ]
     story = [
-        *_heading(report.title, report.test, 18),
+        *heading(report.title, report.test.patient, 18),
         paragraph(report.taken, 12, colour=GREY),
         Spacer(0, 12),
         paragraph(report.headline, 16, bold=True),
         *(part for remark in report.remarks for part in (Spacer(0, 5), paragraph(remark, 12))),
         Spacer(0, 10),
-        *([_table(figures, [WIDTH - 140, 140], padding=6, ruled=True)] if figures else []),
-        *_section(_("What you can do"), 14),
-        _table([[paragraph("•", 12), paragraph(one, 12)] for one in report.advice], [14, WIDTH - 14], padding=2.5),
+        *([table(figures, [WIDTH - 140, 140], padding=6, ruled=True)] if figures else []),
+        *section(_("What you can do"), 14),
+        table([[paragraph("•", 12), paragraph(one, 12)] for one in report.advice], [14, WIDTH - 14], padding=2.5),
         Spacer(0, 10),
         paragraph(report.checked, 12),
     ]
-    return _one_page(report.title, story, [paragraph(report.disclaimer, 9, colour=GREY)])
-
-
-def _one_page(title: str, story: list[Flowable], footer: list[Flowable]) -> bytes:
-    register_fonts()
-    output, footer_height = BytesIO(), 26
-    with BUILDING:
-        canvas = Canvas(output, pagesize=A4, initialFontName=REGULAR)
-        canvas.setTitle(title)
-        canvas.setCreator("Breathline")
-        for content, bottom, height in ((story, MARGIN + 20, HEIGHT - 20), (footer, MARGIN - 12, footer_height)):
-            frame = Frame(MARGIN, bottom, WIDTH, height, 0, 0, 0, 0)
-            frame.add(KeepInFrame(WIDTH, height, content, mode="shrink"), canvas)
-        canvas.save()
-    return output.getvalue()
-
-
-def _heading(title: str, test: LungTest, size: float) -> list[Flowable]:
-    brand = paragraph("Breathline", size * 0.75, bold=True, colour=ACCENT, right=True)
-    name = [paragraph(title, size * 0.75, colour=GREY), paragraph(test.patient.name, size, bold=True)]
-    simulated = [paragraph(_("Simulated data"), size * 0.75, bold=True, right=True)] if test.patient.simulated else []
-    rule = HRFlowable(width="100%", thickness=1, color=ACCENT, spaceBefore=3, spaceAfter=5)
-    return [_table([[name, [brand, *simulated]]], [WIDTH - 130, 130], padding=0), rule]
-
-
-def _section(title: str, size: float = 9) -> list[Flowable]:
-    return [Spacer(0, size * 0.8), paragraph(title, size, bold=True, colour=ACCENT), Spacer(0, 2)]
-
-
-def _table(rows: Sequence[Sequence[Any]], widths: list[float], *, padding: float = 1.2, ruled: bool = False) -> Table:
-    everywhere = ((0, 0), (-1, -1))
-    commands: list[Any] = [("VALIGN", *everywhere, "MIDDLE" if ruled else "TOP"), ("FONT", *everywhere, REGULAR, 1)]
-    commands += [(f"{side}PADDING", *everywhere, padding) for side in ("TOP", "BOTTOM")]
-    commands += [(f"{side}PADDING", *everywhere, 0) for side in ("LEFT", "RIGHT")]
-    if ruled:
-        commands.append(("LINEBELOW", *everywhere, 0.4, drawings.RULE))
-    return Table(rows, widths, style=commands, hAlign="LEFT")
-
-
-def _facts(facts: Iterable[tuple[str, str]], label_width: float, width: float) -> Table:
-    rows = [[paragraph(label, colour=GREY), paragraph(text)] for label, text in facts]
-    return _table(rows, [label_width, width - label_width])
+    return one_page(report.title, story, [paragraph(report.disclaimer, 9, colour=GREY)])
 
 
 def _joined(label: str, sentences: list[str]) -> list[tuple[str, str]]:
@@ -129,7 +82,7 @@ def _indices(report: FullReport) -> Table:
         rows.append([paragraph(row.label), *cells, "", drawings.z_bar(row.z, _BAR)])
     shares = [1.35 if "interval" in name else 1 for name in report.columns]
     widths = [(WIDTH - _BAR - 78) * share / sum(shares) for share in shares]
-    return _table(rows, [68, *widths, 10, _BAR], padding=2, ruled=True)
+    return table(rows, [68, *widths, 10, _BAR], padding=2, ruled=True)
 
 
 def _curves(report: FullReport) -> list[Flowable]:
@@ -146,7 +99,7 @@ def _curves(report: FullReport) -> list[Flowable]:
     key = "Thick: the blow that stands for the test. Thin: other usable blows."
     key += " Black: before the bronchodilator." * any(trace.colour == drawings.INK for trace in traces)
     key += " Dashed: a fitted tail, not heard." * any(trace.curve.extrapolated_from_s is not None for trace in traces)
-    return [Spacer(0, 8), _table([charts], [narrow, gap, wide]), paragraph(key, 6.5, colour=GREY)]
+    return [Spacer(0, 8), table([charts], [narrow, gap, wide]), paragraph(key, 6.5, colour=GREY)]
 
 
 def _blows(report: FullReport) -> list[Flowable]:
@@ -159,8 +112,8 @@ def _blows(report: FullReport) -> list[Flowable]:
         return [paragraph(first, size, colour=colour), *figures, "", paragraph(quality, size, colour=colour)]
 
     rows = [line(BLOW_COLUMNS, 7, GREY), *(line(blow, 7.5, INK) for blow in report.blows)]
-    table = _table(rows, [24, 48, 48, 48, 48, 68, 14, WIDTH - 298], ruled=True)
-    return [Spacer(0, 5), table, Spacer(0, 2), paragraph("* The test’s FEV1 rests on this blow.", 6.5, colour=GREY)]
+    listed = table(rows, [24, 48, 48, 48, 48, 68, 14, WIDTH - 298], ruled=True)
+    return [Spacer(0, 5), listed, Spacer(0, 2), paragraph("* The test’s FEV1 rests on this blow.", 6.5, colour=GREY)]
 
 
 def _over_read(report: FullReport) -> list[Flowable]:
