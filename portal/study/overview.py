@@ -57,7 +57,7 @@ def overview(request: Request, cohort_id: UUID) -> HttpResponse:
             "adherence": charts.adherence_figure(page.object_list, mondays),  # type: ignore[arg-type]
             "grades": charts.grades_figure(quality),
             "faults": charts.faults_figure(quality),
-            "litres": charts.litres_figure(by_arm),
+            "litres": charts.litres_figures(by_arm),
             "change": charts.change_figure(by_arm),
             "alerts": charts.alerts_figure(alerts_by_week(cohort, mondays[0]), mondays),
         },

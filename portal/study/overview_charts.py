@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from datetime import date
-from itertools import accumulate, cycle
+from datetime import date, timedelta
+from itertools import accumulate
 from typing import Any
 
 from django.urls import reverse
@@ -18,8 +18,7 @@ from spirometry.quality import PROBLEMS
 Figure = dict[str, Any]
 
 LIGHT = "#6fb1c0"
-ARM_COLOURS = (ACCENT, "#5b5fa8", INK, LIGHT, "#4d8a55", MUTED)
-DASHES = {MEASURED: "solid", CALIBRATED: "dash", ROUGH: "dot"}
+ARM_LINES = ((ACCENT, "solid"), ("#7a4fa3", "dash"), (INK, "dot"), ("#4d8a55", "dashdot"), (MUTED, "longdash"))
 LEGEND = {"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
 MOST_FAULTS = 7
 
@@ -40,8 +39,7 @@ def _week_names(mondays: Sequence[date]) -> list[str]:
 def enrolment_figure(enrolment: Enrolment, today: date) -> Figure | None:
     if not enrolment.joined:
         return None
-    eve = date.fromordinal(min(enrolment.joined).toordinal() - 7)
-    days = sorted({eve, *enrolment.joined, *enrolment.left, today})
+    days = sorted({min(enrolment.joined) - timedelta(weeks=1), *enrolment.joined, *enrolment.left, today})
     traces = [
         {
             "name": name,
@@ -70,10 +68,10 @@ def adherence_figure(rows: Sequence[PatientAdherence], mondays: Sequence[date]) 
         "text": [[f"{tested}/{expected}" if expected else "" for tested, expected in line] for line in cells],
         "customdata": [[reverse("study:patient", args=[row.patient.pk])] * len(mondays) for row in rows],
         "texttemplate": "%{text}" if len(mondays) <= 26 else "",
-        "textfont": {"size": 11},
+        "textfont": {"size": 11, "color": INK},
         "hovertemplate": "%{y}, week of %{x}: tested on %{text} scheduled days<extra></extra>",
         "hoverongaps": False,
-        "colorscale": [[0, "#e9eef0"], [1, ACCENT]],
+        "colorscale": [[0, "#f1f3f4"], [1, "#4fa3b6"]],
         "colorbar": {"ticksuffix": "%", "thickness": 10, "outlinewidth": 0, "dtick": 50},
         "zmin": 0,
         "zmax": 100,
@@ -118,52 +116,52 @@ def faults_figure(quality: Quality) -> Figure | None:
     return _figure([bars], xaxis=xaxis, yaxis={"range": [max(len(faults), 4) - 0.5, -0.5], "ticksuffix": " "})
 
 
-def _mean_trace(name: str, means: list[Mean], colour: str, *, unit: str, dash: str = "solid") -> Figure:
+def _mean_trace(arm: str, means: list[Mean], by_arm: Fev1ByArm, *, value: str) -> Figure:
+    """`value` is the hover text's template for y. A week with a single patient gets a hollow marker."""
+    arms = list(by_arm.change_percent)
+    name = as_text(arm or ("No arm" if len(arms) > 1 else "All patients"))
+    colour, dash = ARM_LINES[arms.index(arm) % len(ARM_LINES)]
     return {
-        "name": as_text(name),
+        "name": name,
+        "legendgroup": name,
         "x": [mean.week for mean in means],
         "y": [round(mean.value, 3) for mean in means],
         "text": [mean.patients for mean in means],
         "mode": "lines+markers",
-        "marker": {"size": 4},
-        "line": {"color": colour, "dash": dash, "width": 1.8},
-        "hovertemplate": f"{as_text(name)}<br>Week %{{x}}: %{{y:{unit}<br>Patients: %{{text}}<extra></extra>",
+        "marker": {
+            "size": 6,
+            "color": [colour if mean.patients > 1 else "#fff" for mean in means],
+            "line": {"color": colour, "width": 1},
+        },
+        "line": {"color": colour, "dash": dash, "width": 1.6},
+        "hovertemplate": f"{name}<br>Week %{{x}}: {value}<br>Patients: %{{text}}<extra></extra>",
     }
 
 
-def _arm_colours(by_arm: Fev1ByArm) -> dict[str, str]:
-    return dict(zip(by_arm.change_percent, cycle(ARM_COLOURS), strict=False))
+def _week_axis(title: str, traces: list[Figure]) -> Figure:
+    last = max(trace["x"][-1] for trace in traces)
+    return {**_count_axis(title, last), "range": [-0.03 * (last + 1), 1.03 * last + 0.1], "zeroline": False}
 
 
-def _arm_name(arm: str, by_arm: Fev1ByArm) -> str:
-    return arm or ("No arm" if len(by_arm.change_percent) > 1 else "All patients")
-
-
-def _by_week(traces: list[Figure], x_title: str, yaxis: Figure) -> Figure | None:
-    if not traces:
-        return None
-    xaxis = _count_axis(x_title, max(trace["x"][-1] for trace in traces))
-    return _figure(traces, height=340, showlegend=True, xaxis=xaxis, yaxis=yaxis)
-
-
-def litres_figure(by_arm: Fev1ByArm) -> Figure | None:
-    colours = _arm_colours(by_arm)
-    traces = [
-        _mean_trace(f"{_arm_name(arm, by_arm)}: {kind}", means, colours[arm], unit=".2f} L", dash=DASHES[kind])
-        for (arm, kind), means in by_arm.litres.items()
-    ]
-    yaxis = {"title": {"text": "Mean FEV1 (L)"}, "rangemode": "tozero"}
-    return _by_week(traces, "Weeks since the patient's first FEV1", yaxis)
+def litres_figures(by_arm: Fev1ByArm) -> list[tuple[str, Figure]]:
+    """One for each kind of value that occurs, all on the same scale."""
+    figures = []
+    for kind in (MEASURED, CALIBRATED, ROUGH):
+        lines = {arm: means for (arm, of_kind), means in by_arm.litres.items() if of_kind == kind}
+        if traces := [_mean_trace(arm, means, by_arm, value="%{y:.2f} L") for arm, means in lines.items()]:
+            top_l = 1.1 * max(mean.value for means in by_arm.litres.values() for mean in means)
+            yaxis = {"title": {"text": "Rough FEV1 (L)" if kind == ROUGH else "FEV1 (L)"}, "range": [0, top_l]}
+            xaxis = _week_axis("Weeks since the patient's first FEV1", traces)
+            figures.append((kind, _figure(traces, showlegend=True, xaxis=xaxis, yaxis=yaxis)))
+    return figures
 
 
 def change_figure(by_arm: Fev1ByArm) -> Figure | None:
-    colours = _arm_colours(by_arm)
-    traces = [
-        _mean_trace(_arm_name(arm, by_arm), means, colours[arm], unit="+.1f}%")
-        for arm, means in by_arm.change_percent.items()
-    ]
+    traces = [_mean_trace(arm, means, by_arm, value="%{y:.1f}%") for arm, means in by_arm.change_percent.items()]
+    if not traces:
+        return None
     yaxis = {"title": {"text": "Mean change in FEV1"}, "ticksuffix": "%", "zerolinecolor": MUTED}
-    return _by_week(traces, "Weeks since the first week", yaxis)
+    return _figure(traces, showlegend=True, xaxis=_week_axis("Weeks since the first week", traces), yaxis=yaxis)
 
 
 def alerts_figure(counts: Counter[tuple[date, str, int]], mondays: Sequence[date]) -> Figure | None:

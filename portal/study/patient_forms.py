@@ -29,7 +29,7 @@ def care_team_field(cohort: Cohort, patient: Patient | None = None) -> forms.Mod
 
 class RosterFilter(forms.Form):
     search = forms.CharField(
-        required=False, max_length=200, widget=forms.SearchInput({"placeholder": "Name, study id, record number"})
+        required=False, max_length=200, widget=forms.SearchInput({"placeholder": "Name or any id"})
     )
     state = forms.ChoiceField(label="Status", required=False, choices=[("", "All"), *STATES.items()])
     arm_id = forms.TypedChoiceField(label="Arm", required=False, coerce=int, empty_value=None)

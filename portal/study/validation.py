@@ -30,6 +30,7 @@ GROUP_TITLES = {
 }
 UNITS = {"fev1_l": "L", "fvc_l": "L", "fev1_fvc": "", "pef_l_s": "L/s"}
 FEW_PEOPLE = 30
+OTHERS_MEAN = "Other people's mean"
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,9 @@ class Row:
         return GROUP_TITLES.get(self.column.group, "")
 
     @property
-    def without_value(self) -> int:
-        """Tests on which the estimator was tried and gave no FEV1."""
-        return self.score.without_value
+    def correlation(self) -> float | None:
+        """The mean of everybody else falls as one's own value rises, so its correlation is -1 and says nothing."""
+        return None if self.column.label == OTHERS_MEAN else self.agreement.correlation
 
     @property
     def beats_guess(self) -> bool:
