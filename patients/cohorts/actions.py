@@ -146,10 +146,16 @@ def cancel_schedule_change(*, actor: User, schedule: Schedule) -> None:
 
 @transaction.atomic
 def choose_method(
-    *, actor: User, cohort: Cohort, method: str, reference_equation: str, rig: dict[str, Any] | None = None
+    *,
+    actor: User,
+    cohort: Cohort,
+    method: str,
+    reference_equation: str,
+    rig: dict[str, Any] | None = None,
+    drop_rig: bool = False,
 ) -> None:
-    """`rig` is a checked rig calibration; without it the cohort keeps the one it has."""
-    rig = rig or cohort.rig_calibration
+    """`rig` is a checked rig calibration; without it the cohort keeps the one it has, unless `drop_rig`."""
+    rig = rig or (None if drop_rig else cohort.rig_calibration)
     if method in METHODS_WITH_RIG and not rig:
         raise Refused("The mCOPD methods need a rig calibration. Upload its file.", field="rig")
     update_cohort(actor=actor, cohort=cohort, method=method, reference_equation=reference_equation, rig_calibration=rig)

@@ -114,11 +114,17 @@ class MethodForm(forms.Form):
         help_text="Only the envelope method can be calibrated. The others follow their papers, for comparison.",
     )
     rig = forms.FileField(
-        label="Rig calibration (for mCOPD only)",
+        label="Rig calibration (optional)",
         required=False,
-        help_text="The JSON file from “spirometry rig”. Leave this empty to keep the one uploaded before.",
+        help_text="The JSON file from “spirometry rig”. mCOPD needs one; MobSpiro uses it if it is there.",
     )
+    drop_rig = forms.BooleanField(label="Remove the rig calibration uploaded before", required=False)
     reference_equation = forms.ChoiceField(choices=EQUATIONS.items(), widget=forms.RadioSelect)
+
+    def __init__(self, data: Any, files: Any, cohort: Cohort) -> None:
+        super().__init__(data, files, initial=vars(cohort))
+        if not cohort.rig_calibration:
+            del self.fields["drop_rig"]
 
     def clean_rig(self) -> dict[str, Any] | None:
         file: UploadedFile | None = self.cleaned_data["rig"]

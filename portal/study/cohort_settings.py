@@ -138,14 +138,13 @@ def cancel_schedule(request: Request, cohort_id: UUID, schedule_id: int) -> Http
 @for_study_admins
 def method(request: Request, cohort_id: UUID) -> HttpResponse:
     cohort = open_cohort(request.user, cohort_id)
-    initial = {"method": cohort.method, "reference_equation": cohort.reference_equation}
     return form_page(
         request,
-        cohort_forms.MethodForm(posted(request), request.FILES or None, initial=initial),
+        cohort_forms.MethodForm(posted(request), request.FILES or None, cohort),
         partial(actions.choose_method, actor=request.user, cohort=cohort),
         back=_settings_path(cohort),
         title="Method and reference equation",
-        intro="A change applies to new tests. Values by two methods cannot be compared, so after a change of method "
+        intro="A change applies to new tests. Values by two methods or rigs cannot be compared, so "
         "each patient's baseline starts again, unless you re-analyse the cohort under Validation.",
     )
 

@@ -118,6 +118,9 @@ def test_mcopd_needs_a_rig_file_and_then_analyses_uploads(cast, web):
     web.post(path, {**form, "rig": SimpleUploadedFile("rig.json", json.dumps(rig.to_dict()).encode("utf-8-sig"))})
     result = upload_test(Patient.objects.get(pk=cast.patient.pk)).result
     assert (result.method, result.reference_equation) == ("mcopd", "nhanes3")
+    assert "need a rig" in errors(web.post(path, {**form, "drop_rig": "on"}))
+    web.post(path, {**form, "method": "mobspiro", "drop_rig": "on"})
+    assert Cohort.objects.get(pk=cast.cohort.pk).rig_calibration is None
 
 
 def test_a_limit_that_deletes_recordings_at_once_is_asked_twice(cast, web):

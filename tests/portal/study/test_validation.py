@@ -57,7 +57,7 @@ def agreement_shown(response, table, label):
     return [pairs, error, bias, limits, correlation]
 
 
-def test_van_steins_pairs_show_the_statistics_worked_out_by_hand(cast):
+def test_van_steins_pairs_show_the_statistics_computed_independently(cast):
     for true, app in zip(SPIROMETER, SPIROAPP, strict=True):
         patient = make_patient(cohort=cast.cohort)
         clinic(patient, fev1_l=true)
