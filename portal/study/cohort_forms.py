@@ -6,23 +6,16 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils.dates import WEEKDAYS
 
 from patients.cohorts.models import Arm, Cohort, Schedule
-from patients.people.actions import time_zone_names
 from patients.questionnaires.queries import questionnaires_of
 from patients.studies.labels import METHOD_LABELS
 from portal.forms import DateInput, text_area
+from portal.patient_forms import time_zone_field
 from spirometry.reference import EQUATIONS
 from spirometry.rig import RigCalibration
 
 LARGEST_RIG_FILE_BYTES = 2 * 2**20
 LONGEST_RETENTION_DAYS = 36500
 MOST_ARMS = 20
-
-
-def time_zone_field(help_text: str = "") -> forms.ChoiceField:
-    def choices() -> list[tuple[str, str]]:
-        return [("", "Choose…"), *((name, name.replace("_", " ")) for name in time_zone_names())]
-
-    return forms.ChoiceField(label="Time zone", choices=choices, help_text=help_text)
 
 
 def consent_field(help_text: str) -> forms.CharField:
@@ -35,7 +28,7 @@ def consent_field(help_text: str) -> forms.CharField:
 class DetailsForm(forms.Form):
     title = forms.CharField(max_length=200, help_text="Patients see this on their invitation.")
     description = forms.CharField(label="Description (optional)", required=False, max_length=2000, widget=text_area(2))
-    time_zone = time_zone_field("New patients start in this one.")
+    time_zone = time_zone_field(help_text="New patients start in this one.")
 
 
 class NewCohortForm(DetailsForm):

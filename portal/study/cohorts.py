@@ -36,7 +36,7 @@ def new_cohort(request: Request) -> HttpResponse:
             actions.create_cohort(actor=request.user, **fields)
         return redirect("study:cohort", fields["id"])
 
-    form = NewCohortForm(posted(request), initial={"id": uuid4(), "consent_text": default_text()})
+    form = NewCohortForm(posted(request), initial={"id": uuid4(), "time_zone": "UTC", "consent_text": default_text()})
     intro = "All of this can be changed later. The cohort starts with a daily test, SpO2 and symptom check-in."
     back = reverse("study:cohorts")
     return form_page(request, form, create, back=back, title="New cohort", intro=intro, submit="Create the cohort")

@@ -168,13 +168,13 @@ def alerts_figure(counts: Counter[tuple[date, str, int]], mondays: Sequence[date
     if not counts:
         return None
     worse = Alert.Kind.DETERIORATION
-    stacks = [
+    stacks: list[tuple[str, str, Sequence[int], Figure]] = [
         ("Urgent", worse, [Level.URGENT], {"color": URGENT}),
         ("High", worse, [Level.HIGH], {"color": WARNING, "pattern": {"shape": "/", "solidity": 0.8}}),
         ("Review", worse, [Level.MODERATE], {"color": "#e8c078"}),
         ("Missed tests", Alert.Kind.MISSED_TESTS, Level.values, {"color": MUTED}),
     ]
-    traces = [
+    traces: list[Figure] = [
         {
             "type": "bar",
             "name": name,

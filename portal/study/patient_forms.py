@@ -4,14 +4,10 @@ from django import forms
 from django.db.models import Q
 
 from patients.accounts.models import User
-from patients.cohorts.models import Cohort
+from patients.cohorts.models import Arm, Cohort
 from patients.people.models import Patient
 from patients.studies.roster import STATES
-from portal.forms import DateInput
-from portal.study.cohort_forms import time_zone_field
-from spirometry.typed import parse_height_cm
-
-NOT_GIVEN = [("", "Not given")]
+from portal.patient_forms import NOT_GIVEN, PersonForm
 
 
 def care_team_field(cohort: Cohort, patient: Patient | None = None) -> forms.ModelMultipleChoiceField:
@@ -42,23 +38,10 @@ class RosterFilter(forms.Form):
             del self.fields["arm_id"]
 
 
-class ParticipantForm(forms.Form):
-    name = forms.CharField(max_length=200)
+class ParticipantForm(PersonForm):
     study_id = forms.CharField(label="Study id", max_length=64, help_text="Stands for the patient in exports.")
-    arm = forms.ModelChoiceField(None, required=False, empty_label="None")
-    birth_date = forms.DateField(label="Date of birth", required=False, widget=DateInput)
-    sex = forms.ChoiceField(label="Sex at birth", required=False, choices=NOT_GIVEN + Patient.Sex.choices)
-    height_cm = forms.CharField(
-        label="Height (cm)", required=False, max_length=20, widget=forms.TextInput({"inputmode": "decimal"})
-    )
-    ethnicity = forms.ChoiceField(
-        required=False,
-        choices=NOT_GIVEN + Patient.Ethnicity.choices,
-        help_text="Used by the GLI-2012 and NHANES III equations only.",
-    )
-    record_number = forms.CharField(required=False, max_length=64)
-    email = forms.EmailField(label="E-mail address", required=False, max_length=150)
-    time_zone = time_zone_field()
+    arm = forms.ModelChoiceField(Arm.objects.none(), required=False, empty_label="None")
+    field_order = ["name", "study_id", "arm"]
 
     def __init__(self, data: Any, cohort: Cohort, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
@@ -66,12 +49,6 @@ class ParticipantForm(forms.Form):
             self.fields["arm"].queryset = cohort.arms.all()  # type: ignore[attr-defined]
         else:
             del self.fields["arm"]
-
-    def clean_height_cm(self) -> float | None:
-        try:
-            return parse_height_cm(self.cleaned_data["height_cm"]) if self.cleaned_data["height_cm"] else None
-        except ValueError as error:
-            raise forms.ValidationError(str(error)) from None
 
 
 class EnrolForm(ParticipantForm):
@@ -87,14 +64,6 @@ class EnrolForm(ParticipantForm):
         self.fields["care_team"] = care_team = care_team_field(cohort)
         if len(clinicians := list(care_team.queryset or ())) == 1:
             care_team.initial = clinicians
-
-
-class PauseForm(forms.Form):
-    starts_on = forms.DateField(label="First day", widget=DateInput)
-    ends_on = forms.DateField(
-        label="Last day (optional)", required=False, widget=DateInput, help_text="Empty: until someone resumes."
-    )
-    reason = forms.CharField(label="Reason, for the care team (optional)", required=False, max_length=200)
 
 
 class EraseForm(forms.Form):

@@ -28,6 +28,7 @@ from patients.studies.deletion import erase_patient
 from patients.studies.invitations import why_not_invite
 from portal.access import Request, for_roles, for_study_admins
 from portal.forms import posted
+from portal.patient_forms import PauseForm
 from portal.study import patient_forms
 from portal.study.pages import form_page, tab_page
 
@@ -125,7 +126,7 @@ def pause(request: Request, patient_id: UUID) -> HttpResponse:
     patient, _, back = _open(request, patient_id, "study.pause")
     return form_page(
         request,
-        patient_forms.PauseForm(posted(request), initial={"starts_on": patient.today()}),
+        PauseForm(posted(request), initial={"starts_on": patient.today()}),
         partial(actions.pause_monitoring, actor=request.user, patient=patient),
         back=back,
         title="Pause monitoring",
