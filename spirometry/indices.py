@@ -12,6 +12,7 @@ LONGEST_BLOW_S = 15.0
 # Drawing in this share of the volume already blown ends the exhalation; less is a wobble of the sensor.
 _BREATH_IN_SHARE = 0.25
 _LOWEST_RATE_HZ = 5
+_NO_VOLUME_L = 1e-12
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,15 @@ def measure(flow_l_s: ArrayLike, sample_rate_hz: float = 100) -> Indices:
     span = min(max(1, round(TANGENT_S * sample_rate_hz)), len(flow) - 1)
     gains_l = volume[span:] - volume[:-span]
     steepest = int(gains_l.argmax())
-    if gains_l[steepest] <= 0:
+    first, last = _exhalation(flow, volume, steepest + int(flow[steepest : steepest + span + 1].argmax()))
+    volume -= volume[first]
+    if min(gains_l[steepest], volume[first : last + 1].max()) < _NO_VOLUME_L:
         raise ValueError("The curve holds no exhalation. Give flow in L/s, with breathing out positive.")
-    first, last = _exhalation(flow, volume, steepest, span)
-    flow, volume = flow[first : last + 1], volume[first : last + 1] - volume[first]
     time_s = np.arange(first, last + 1) / sample_rate_hz
-
     slope_l_s = gains_l[steepest] * sample_rate_hz / span
-    time_zero_s = max(time_s[0], steepest / sample_rate_hz - volume[steepest - first] / slope_l_s)
+    time_zero_s = max(time_s[0], steepest / sample_rate_hz - volume[steepest] / slope_l_s)
+
+    flow, volume = flow[first : last + 1], volume[first : last + 1]
     exhaled = np.maximum.accumulate(volume)
     fvc_l, pef_l_s = float(exhaled[-1]), float(flow.max())
     bev_l, fev1_l, fev6_l = np.interp(time_zero_s + np.array([0, 1, 6]), time_s, exhaled).tolist()
@@ -92,20 +94,20 @@ def checked_curve(flow_l_s: ArrayLike, sample_rate_hz: float) -> NDArray[np.floa
     return flow
 
 
-def _exhalation(flow: NDArray[np.float64], volume: NDArray[np.float64], steepest: int, span: int) -> tuple[int, int]:
-    """First and last sample of the breath out that holds the steepest stretch."""
-    still = (flow[: steepest + 1] <= 0).nonzero()[0]
+def _exhalation(flow: NDArray[np.float64], volume: NDArray[np.float64], peak: int) -> tuple[int, int]:
+    """First and last sample of the breath out that holds the sample `peak`."""
+    still = (flow[: peak + 1] <= 0).nonzero()[0]
     first = int(still[-1]) if len(still) else 0
     if flow.min() >= 0:
         return first, len(flow) - 1
-    after = volume[steepest + span :] - volume[first]
+    after = volume[peak:] - volume[first]
     most = np.maximum.accumulate(after)
-    drawn_in = np.flatnonzero(most - after > _BREATH_IN_SHARE * most)
+    drawn_in = np.flatnonzero(most - after > _BREATH_IN_SHARE * np.abs(most))
     if not len(drawn_in):
         return first, len(flow) - 1
     # A held plateau belongs to the blow, so end where the volume clearly starts to fall.
     level = np.flatnonzero((most - after)[: drawn_in[0]] <= PLATEAU_L)
-    return first, steepest + span + int(level[-1])
+    return first, peak + int(level[-1])
 
 
 def _reaches(rising: NDArray[np.float64], level: float) -> float:

@@ -34,7 +34,7 @@ PROBLEMS: Mapping[str, Problem] = MappingProxyType(
         ),
         "too_quiet": Problem(
             "Too quiet",
-            "The blow was very quiet, so check the distance to the phone and that nothing covers the microphone.",
+            "We could barely hear the blow, so find a quiet place and check that the microphone is near and uncovered.",
         ),
         "noisy_room": Problem(
             "Noisy room", "The room was noisy, so turn off any fan, radio or television, or find a quieter place."

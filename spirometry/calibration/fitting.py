@@ -10,7 +10,7 @@ from spirometry.calibration.checks import advice, check_agreement, check_shape, 
 from spirometry.calibration.model import Calibration, CalibrationError, FitRow, Uncertainty, Visit
 from spirometry.calibration.solver import log_errors, solve
 from spirometry.capture import CaptureSetup
-from spirometry.hearing.blows import hear
+from spirometry.hearing.blows import Hearing, hear
 from spirometry.hearing.envelope import Envelope
 from spirometry.intervals import BLOW_SD, DAY_SD, DOUBTFUL_SD, scatter_sd
 from spirometry.methods.envelope import FlowModel
@@ -44,7 +44,12 @@ def calibrate(
     if previous is not None and previous.kind == "personal":
         earlier = previous.visits[1 - MOST_VISITS :]
         setup = _common_setup([previous.setup, setup or CaptureSetup()])
-    visit = _visit(recordings, float(fev1_l), float(fvc_l), None if pef_l_s is None else float(pef_l_s))
+    hearings = []
+    warnings: list[str] = []
+    for recording in decoded(recordings):
+        hearings.append(hear(recording))
+        warnings += recording.warnings
+    visit = _visit(hearings, float(fev1_l), float(fvc_l), None if pef_l_s is None else float(pef_l_s))
     if previous is not None and earlier:
         check_agreement(previous.model, visit)
     visits = (*earlier, visit)
@@ -54,7 +59,7 @@ def calibrate(
     errors = np.array([log_errors(model, each) for each in visits])
     visit_variance = np.mean([_size_variance(model, each) for each in visits])
     # Visits that disagree more than expected widen every later interval.
-    extra_variance = max(0.0, float((errors[:, 0] ** 2).sum() / max(1, len(visits) - 1) - visit_variance))
+    extra_variance = max(0.0, float((errors[:, 0] ** 2).sum() - (len(visits) - 1) * visit_variance)) / (len(visits) + 1)
     has_peak = any(each.pef_l_s is not None for each in visits)
     has_end = any(any(each.complete) for each in visits)
     uncertainty = Uncertainty(
@@ -64,10 +69,8 @@ def calibrate(
         peak=float(math.hypot(0.04 if has_peak else 0.14, _rms(errors[:, 2]), 0.2 * np.log(model.peak_factor))),
     )
     loudness_db = float(np.mean([each.loudness_db for each in visits]))
-    rows = _fit_rows(model, visits)
-    return Calibration(
-        "personal", setup or CaptureSetup(), model, uncertainty, loudness_db, rows, visits, advice(model, visit)
-    )
+    rows, notes = _fit_rows(model, visits), (*advice(model, visit), *dict.fromkeys(warnings))
+    return Calibration("personal", setup or CaptureSetup(), model, uncertainty, loudness_db, rows, visits, notes)
 
 
 def fit_device_profile(visits: Iterable[Calibration], *, setup: CaptureSetup | None = None) -> Calibration:
@@ -107,8 +110,7 @@ def fit_device_profile(visits: Iterable[Calibration], *, setup: CaptureSetup | N
     return Calibration("device", setup, model, uncertainty, loudness_db, _fit_rows(model, latest))
 
 
-def _visit(recordings: Sources, fev1_l: float, fvc_l: float, pef_l_s: float | None) -> Visit:
-    hearings = [hear(recording) for recording in decoded(recordings)]
+def _visit(hearings: Sequence[Hearing], fev1_l: float, fvc_l: float, pef_l_s: float | None) -> Visit:
     blows = [blow for hearing in hearings for blow in hearing.blows]
     usable = [blow for blow in blows if worst_harm(blow.faults) < Harm.UNUSABLE]
     if not usable:

@@ -117,7 +117,7 @@ class Calibration:
                 model=_model_from_dict(stored["model"]),
                 uncertainty=Uncertainty(**{name: _within(sd, 0, 5) for name, sd in stored["uncertainty"].items()}),
                 loudness_db=_within(stored["loudness_db"], -700, 200),
-                fit=tuple(FitRow(**row) for row in stored["fit"]),
+                fit=tuple(_row_from_dict(row) for row in stored["fit"]),
                 visits=tuple(_visit_from_dict(visit) for visit in stored["visits"]),
                 warnings=tuple(str(warning) for warning in stored["warnings"]),
             )
@@ -155,6 +155,11 @@ def _model_from_dict(stored: dict[str, float]) -> FlowModel:
         exponent=_within(stored["exponent"], 0.05, 2),
         **{name: _within(stored[name], 0.01, 100) for name in ("tail_factor", "late_factor", "peak_factor")},
     )
+
+
+def _row_from_dict(stored: dict[str, Any]) -> FitRow:
+    values = (_within(stored[name], 1e-9, 1e9) for name in ("spirometer", "fitted"))
+    return FitRow(int(stored["visit"]), str(stored["index"]), str(stored["unit"]), *values)
 
 
 def _visit_to_dict(visit: Visit) -> dict[str, Any]:

@@ -80,7 +80,7 @@ def _overload(event: Event, recording: Recording) -> Iterator[Fault]:
     squares = np.square(loudest - loudest.mean())
     kurtosis = len(squares) * (squares @ squares) / max(squares.sum() ** 2, 1e-60)
     if kurtosis < 2 and event.headroom_db > _AMPLE_HEADROOM_DB:
-        yield Fault("wind", Harm.UNUSABLE if kurtosis < 1.7 else Harm.DOUBTFUL)
+        yield Fault("wind", Harm.UNUSABLE if kurtosis < 1.6 else Harm.DOUBTFUL)
 
 
 def _interruptions(event: Event, first_second: int) -> Iterator[Fault]:

@@ -24,7 +24,7 @@ class FlowModel:
     exponent: float = 0.48  # Pressure grows about with the square of air speed.
     tail_factor: float = 1.3  # Lungs empty ever more slowly, so the unheard tail outlasts the fade that was heard.
     late_factor: float = 1.0  # Slow air is less turbulent, and may sound quieter than the power law says.
-    peak_factor: float = 1.0  # Echo and smoothing blunt the peak. Applies to the PEF value, not to the curve.
+    peak_factor: float = 1.03  # Echo and smoothing blunt the peak. Applies to the PEF value, not to the curve.
 
     def flow_l_s(self, envelope: Envelope) -> Series:
         """100 samples a second: a zero, one for each frame of the envelope, then the extrapolated tail."""
