@@ -73,6 +73,9 @@ def estimate_test(found: Sequence[tuple[Blow, HeardBlow | None]], calibration: C
         end_missing=not any(complete),
     )
     warnings = {
+        "A wheeze or whistle adds to the sound, so these values may be too high and may hide a fall.": any(
+            "wheeze" in blows[at].problems for at in places
+        ),
         "The blows differed a lot in loudness, and those far from the rest were left out.": len(places) < len(usable),
         f"{extrapolated:.0%} of FVC was too quiet to hear and is extrapolated.": extrapolated > _LARGE_TAIL,
         "The blows were far louder than at calibration. Check the phone's position, or calibrate again.": (

@@ -54,6 +54,10 @@ PROBLEMS: Mapping[str, Problem] = MappingProxyType(
             "Speech or another sound",
             "We heard a voice or another sound, so keep the room quiet and blow without using your voice.",
         ),
+        "wheeze": Problem(
+            "Wheeze or whistle",
+            "We heard a wheeze or whistle, so keep your lips apart, and tell your care team if it came from your chest.",
+        ),
         "method_saturated": Problem(
             "Beyond this method's range",
             "You did nothing wrong: this blow was stronger than the chosen method can measure.",

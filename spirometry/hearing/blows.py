@@ -9,7 +9,7 @@ from spirometry.hearing.envelope import Envelope, envelope_of
 from spirometry.hearing.events import Event, EventFinder
 from spirometry.hearing.faults import FAINTEST_PEAK_DB, NOISY_ROOM_DB, faults_of
 from spirometry.hearing.floor import digital_silence, room_floor
-from spirometry.hearing.likeness import duration_s, is_blow, rise_s
+from spirometry.hearing.likeness import Tone, duration_s, is_blow, rise_s, tone_of
 from spirometry.hearing.series import FRAME_RATE_HZ, decibels, frames
 from spirometry.methods.envelope import GENERIC_MODEL
 from spirometry.quality import Fault, Harm
@@ -49,9 +49,11 @@ def hear(recording: Recording) -> Hearing:
     found: list[Event] = []
     weaker: list[Event] = []
     others: list[Event] = []
+    tones: dict[Event, Tone] = {}
     finder = EventFinder(power, floor, silent)
     for event in finder:
-        if not is_blow(event, power, floor, sound):
+        tones[event] = tone_of(event, sound)
+        if not is_blow(event, power, floor, tones[event]):
             others.append(event)
         elif any(_overshadows(louder, event) for louder in others):
             continue
@@ -68,7 +70,7 @@ def hear(recording: Recording) -> Hearing:
     blows = []
     for event in sorted(found, key=lambda event: event.start):
         envelope = envelope_of(event)
-        faults = tuple(faults_of(event, GENERIC_MODEL.flow_l_s(envelope), recording))
+        faults = tuple(faults_of(event, tones[event], GENERIC_MODEL.flow_l_s(envelope), recording))
         if any(_follows(later, event) and rise_s(later) < 0.15 for later in weaker):
             faults += (Fault("second_breath", Harm.FVC),)
         blow = HeardBlow(event.start / FRAME_RATE_HZ, event.stop / FRAME_RATE_HZ, envelope, event.headroom_db, faults)

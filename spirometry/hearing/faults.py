@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from spirometry.hearing.events import Event
+from spirometry.hearing.likeness import Tone
 from spirometry.hearing.series import FRAME_RATE_HZ, Series, first, frames, moving_median, runs
 from spirometry.indices import measure
 from spirometry.quality import Fault, Harm, worst_harm
@@ -14,6 +15,7 @@ NOISY_ROOM_DB = -55.0
 # Noise clipped on 8% of its samples loses 0.6 dB, about 3% of flow; on 25%, 2.2 dB.
 _CLIPPING = ((0.25, Harm.UNUSABLE), (0.08, Harm.DOUBTFUL), (0.015, Harm.NONE))
 FAINTEST_PEAK_DB = -75
+_WHEEZE = 3.4
 _AMPLE_HEADROOM_DB = 28
 _LEAST_HEADROOM_DB = 12
 # The standard allows 5% of FVC. Sound misses part of the FVC and blurs the start, so it gets more room.
@@ -22,7 +24,7 @@ _BEV_SHARE = 0.065
 _BRISK_START_S, _SLOWEST_START_S = 0.04, 0.08
 
 
-def faults_of(event: Event, flow: Series, recording: Recording) -> Iterator[Fault]:
+def faults_of(event: Event, tone: Tone, flow: Series, recording: Recording) -> Iterator[Fault]:
     """`flow` is the blow's curve, tail and all, at any gain; only its times and proportions are used."""
     shape = measure(flow, FRAME_RATE_HZ)
     first_second = frames(shape.time_zero_s + 1)
@@ -30,6 +32,8 @@ def faults_of(event: Event, flow: Series, recording: Recording) -> Iterator[Faul
     if event.peak_db < FAINTEST_PEAK_DB:
         return  # Rounding has eaten its shape, so any other finding would be an artefact.
     yield from _overload(event, recording)
+    if tone.whistle > _WHEEZE:
+        yield Fault("wheeze", Harm.NONE)
     interruptions = list(_interruptions(event, first_second))
     yield from interruptions
     slowest_l = max(_BEV_SHARE * shape.fvc_l, _BRISK_START_S * shape.pef_l_s)

@@ -3,6 +3,7 @@
 A blow is unvoiced noise of a steady colour that rises at once and then fades for a second or more.
 """
 
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -20,7 +21,15 @@ _VOICE_PROBES = 10
 _FIRST_BIN = 3
 
 
-def is_blow(event: Event, power: Series, floor: Series, sound: Sound) -> bool:
+@dataclass(frozen=True)
+class Tone:
+    """How musical the loud part of a sound is."""
+
+    voicing: float  # Periodicity: about 0.12 for noise, up to 1 for a sung note.
+    whistle: float  # Amplitude of the strongest single frequency against its neighbours: about 2.5 for noise.
+
+
+def is_blow(event: Event, power: Series, floor: Series, tone: Tone) -> bool:
     """Doubts add up, so a blow that wheezes or flutters passes, and a sound that is odd in several ways does not."""
     length_s = duration_s(event)
     swells = rise_s(event) > (0.25 if event.begins_at_edge or event.headroom_db < 20 else 0.9)
@@ -28,7 +37,7 @@ def is_blow(event: Event, power: Series, floor: Series, sound: Sound) -> bool:
         return False
     doubt = max(0, 1 - length_s) / 0.6 + max(0, roughness_db(event) - 1.2) / 2.5
     doubt += max(0, colour_change_db(event, power, floor) - 1.65) / 1.35
-    return doubt < 1 and doubt + max(0, voicing(event, sound) - 0.13) / 0.25 < 1
+    return doubt + max(0, tone.voicing - 0.13) / 0.25 < 1
 
 
 def _drones(event: Event) -> bool:
@@ -104,8 +113,7 @@ def colour_change_db(event: Event, power: Series, floor: Series) -> float:
     return float(spread_db @ loudness / loudness.sum())
 
 
-def voicing(event: Event, sound: Sound) -> float:
-    """Periodicity of the loud part: about 0.12 for noise, up to 1 for a sung note."""
+def tone_of(event: Event, sound: Sound) -> Tone:
     loud = np.flatnonzero(event.trend_db >= event.peak_db - min(15, max(3, event.headroom_db - 10)))
     moments = event.start + loud[np.arange(_VOICE_PROBES) * len(loud) // _VOICE_PROBES]
     samples, sample_rate_hz = sound.samples, sound.sample_rate_hz
@@ -118,7 +126,7 @@ def voicing(event: Event, sound: Sound) -> float:
     blur, combs = _voice_tables(spectra.shape[1])
     ripple = np.sqrt(spectra / np.exp(np.log(spectra) @ blur))
     ripple = ripple / ripple.mean(axis=1, keepdims=True) - 1
-    return float((ripple @ combs).max(axis=1).mean())
+    return Tone(float((ripple @ combs).max(axis=1).mean()), float(ripple.max(axis=1).mean()) + 1)
 
 
 @cache

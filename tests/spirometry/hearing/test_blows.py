@@ -77,9 +77,11 @@ def test_a_brief_spike_with_a_faint_tail_is_a_blow():
     assert analyze([sound(flow, exponent=2.6, floor_db=-85)]).fev1_l is not None
 
 
-def test_a_wheeze_does_not_disguise_a_blow():
-    wheeze = 0.05 * FADE * np.sin(2 * np.pi * (500 - 15 * TIME_S) * TIME_S)
-    assert analyze([with_added(sound(curve()), wheeze, LEAD_S + 0.05)]).blows[0].usable
+def test_a_wheezing_blow_gives_a_value_and_a_warning():
+    wheeze = 0.06 * FADE * np.sin(2 * np.pi * (500 - 15 * TIME_S) * TIME_S)
+    result = analyze([with_added(sound(curve()), wheeze, LEAD_S + 0.05)])
+    assert (result.blows[0].usable, result.blows[0].problems) == (True, ("wheeze",))
+    assert any("may hide a fall" in warning for warning in result.warnings)
 
 
 def test_a_recorder_that_fades_in_does_not_set_the_floor():
