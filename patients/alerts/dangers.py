@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from patients.alerts.history import Observation
-from spirometry.trends import Reading, Thresholds, Trend, check_danger
+from spirometry.trends import Danger, Finding, Reading, Thresholds, Trend, check_danger
 from spirometry.trends.readings import SEVERE_BREATHLESSNESS
 
 
@@ -17,7 +17,7 @@ class DangerousValue:
     taken_at: datetime
     day: date
     depth: float
-    reason: str
+    finding: Finding
     passed_at: datetime | None = None
     passed_on: date | None = None
 
@@ -32,18 +32,18 @@ def dangerous_values(observations: list[Observation], trend: Trend, thresholds: 
             best = bests.get((reading.day, reading.kind, reading.series))
             if not (verdict := _judge(reading, best, thresholds)):
                 continue
-            signal, depth, reason = verdict
-            if not reason:
+            signal, depth, danger = verdict
+            if not danger:
                 next_safe[signal] = entry
             elif not entry.imported:
                 passed = (safe.taken_at, safe.day) if (safe := next_safe.get(signal)) else (None, None)
-                key = f"{entry.id}:{signal}"
-                found.append(DangerousValue(key, signal, entry.taken_at, entry.day, depth, reason, *passed))
+                key, finding = f"{entry.id}:{signal}", danger.finding(entry.day)
+                found.append(DangerousValue(key, signal, entry.taken_at, entry.day, depth, finding, *passed))
     return found[::-1]
 
 
-def _judge(reading: Reading, best: float | None, thresholds: Thresholds) -> tuple[str, float, str] | None:
-    """The signal, its depth and why it is dangerous (empty when it is safe); None where the reading cannot tell."""
+def _judge(reading: Reading, best: float | None, thresholds: Thresholds) -> tuple[str, float, Danger | None] | None:
+    """The signal, its depth and its danger if it has one; None where the reading cannot tell."""
     value = reading.value
     if reading.kind == "spo2":
         signal, depth, danger = "spo2", value, check_danger(spo2_percent=value, thresholds=thresholds)
@@ -57,4 +57,4 @@ def _judge(reading: Reading, best: float | None, thresholds: Thresholds) -> tupl
         signal, depth = "pef", 100 * value / best
     else:
         return None
-    return signal, depth, danger.reasons[0] if danger else ""
+    return signal, depth, danger

@@ -64,7 +64,7 @@ def _update(alert: Alert, spell: Spell, *, settled: bool) -> None:
     had_ended = alert.ended_on is not None
     changed = _describe(alert, spell)
     if worse or fresh_danger:
-        states.call_attention(alert, "Worsened", fresh_danger.reason if fresh_danger else alert.reason)
+        states.call_attention(alert, "Worsened", fresh_danger.finding.reason if fresh_danger else alert.reason)
     elif back:
         states.call_attention(alert, "Raised again", alert.reason)
     elif changed:
@@ -100,8 +100,7 @@ def _is_news(danger: DangerousValue, alert: Alert) -> bool:
 def _describe(alert: Alert, spell: Spell) -> bool:
     """Copy the spell onto the alert, and say whether that changed it."""
     fields = {name: getattr(spell, name) for name in ("began_on", "last_day", "ended_on", "ending", "level", "reason")}
-    fields["latest"] = "" if spell.ended_on or spell.latest == spell.reason else spell.latest
-    fields["signals"] = list(spell.signals)
+    fields |= {"headline": spell.headline, "latest": spell.since_then, "signals": list(spell.signals)}
     fields["dangers"] = {one.key: [one.signal, one.depth, one.taken_at.timestamp()] for one in spell.dangers}
     changed = {name: value for name, value in fields.items() if getattr(alert, name) != value}
     for name, value in changed.items():

@@ -68,8 +68,9 @@ class Alert(models.Model):
     patient = models.ForeignKey(Patient, on_delete=models.CASCADE, related_name="alerts")
     kind = models.CharField(max_length=20, choices=Kind)
     level = models.PositiveSmallIntegerField(choices=Level)  # The highest reached.
-    reason = models.TextField()  # Why it has that level.
-    latest = models.TextField(blank=True)  # How things stand now, where that differs.
+    headline = models.TextField(blank=True)  # For a worklist row.
+    reason = models.TextField()  # Why it has that level, one signal a line.
+    latest = models.TextField(blank=True)  # How things stand now, once it has eased.
     signals = models.JSONField(default=list)
     # The dangerous values it has taken in, as {entry and signal: [signal, depth, POSIX time]}.
     dangers = models.JSONField(default=dict)

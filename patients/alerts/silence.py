@@ -33,11 +33,12 @@ def reconcile(patient: Patient, last_test_on: date | None, today: date, *, limit
     news = alert is None or level > alert.level
     if alert is None:
         # The same silence comes back when the test that ended it is excluded.
-        alert = alerts.filter(last_day__gte=missed[0]).last() or Alert(
+        alert = alerts.filter(last_day__gte=missed[0]).order_by("raised_on").last() or Alert(
             patient=patient, kind=Alert.Kind.MISSED_TESTS, raised_on=today
         )
     days = f"the last {len(missed)} expected days" if len(missed) > 1 else "the last expected day"
     alert.reason = f"No usable test on {days}." + (" The last readings were out of line." if unwell else "")
+    alert.headline = f"none on {days}" + (", after abnormal readings" if unwell else "")
     alert.level, alert.began_on, alert.last_day, alert.ended_on = level, missed[0], today, None
     if news:
         states.call_attention(alert, "Raised" if alert._state.adding else "Raised again", alert.reason)

@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 from patients.alerts.dangers import DangerousValue
 from patients.alerts.history import Observation
-from patients.alerts.models import Alert, Level
-from spirometry.trends import Episode, Trend
+from patients.alerts.models import Alert
+from spirometry.trends import Episode, Severity, Step, Trend
 
 # Dangerous values this close to a spell belong to it, even if a good blow came between.
 DANGER_REACH = timedelta(days=2)
@@ -19,18 +19,39 @@ class Spell:
     last_day: date
     ended_on: date | None
     ending: str
-    level: int
-    reason: str
-    latest: str
+    worst: Step
+    latest: Step
     signals: tuple[str, ...]
     dangers: tuple[DangerousValue, ...] = ()
+
+    @property
+    def level(self) -> int:
+        return int(self.worst.severity)
+
+    @property
+    def reason(self) -> str:
+        return _lines(self.worst)
+
+    @property
+    def since_then(self) -> str:
+        return "" if self.ended_on or self.latest == self.worst else _lines(self.latest)
+
+    @property
+    def headline(self) -> str:
+        """How things stand, gravest first. A dangerous value stays in; PEF is left out where FEV1 says as much."""
+        dangerous = [finding for finding in self.worst.findings if finding.severity == Severity.URGENT]
+        findings = Step.from_findings(
+            self.last_day, [*dangerous, *(self.worst if self.ended_on else self.latest).findings]
+        ).findings
+        fev1 = max((finding.severity for finding in findings if finding.signal == "fev1"), default=0)
+        return " · ".join(finding.brief for finding in findings if finding.signal != "pef" or finding.severity > fev1)
 
     def overlaps(self, alert: Alert) -> bool:
         first, last = min(alert.began_on, alert.raised_on), max(alert.last_day, alert.raised_on)
         return self.began_on <= last and first <= self.last_day
 
     def joined(self, other: "Spell") -> "Spell":
-        worst = max(self, other, key=lambda spell: spell.level)
+        worst = max(self, other, key=lambda spell: (spell.level, spell.worst.day))
         last = max(self, other, key=lambda spell: (spell.ended_on or date.max, spell.last_day))
         dangers = tuple(sorted(self.dangers + other.dangers, key=lambda danger: danger.taken_at))
         return Spell(
@@ -39,8 +60,7 @@ class Spell:
             last_day=max(self.last_day, other.last_day),
             ended_on=last.ended_on,
             ending=last.ending,
-            level=worst.level,
-            reason=worst.reason,
+            worst=worst.worst,
             latest=last.latest,
             signals=tuple(dict.fromkeys(self.signals + other.signals)),
             dangers=dangers,
@@ -60,34 +80,38 @@ def spells_in(observations: list[Observation], trend: Trend, dangers: list[Dange
     return sorted(spells, key=lambda spell: spell.began_on)
 
 
+def _lines(step: Step) -> str:
+    return "\n".join(finding.reason for finding in step.findings)
+
+
 def _from_episode(episode: Episode, live_days: set[date]) -> Spell | None:
     steps = [step for step in episode.steps if step.day in live_days]
     if not steps:
         return None
-    worst = max(steps, key=lambda step: step.severity)
+    # While it lasts, the newest of its gravest days says most; afterwards the first, as the last are of recovery.
+    worst = max(steps if episode.ended_on else reversed(steps), key=lambda step: step.severity)
     return Spell(
         began_on=episode.began_on,
         raised_on=steps[0].day,
         last_day=episode.steps[-1].day,
         ended_on=episode.ended_on,
         ending=episode.ending or "",
-        level=int(worst.severity),
-        reason=worst.reason,
-        latest=steps[-1].reason,
+        worst=worst,
+        latest=steps[-1],
         signals=episode.signals,
     )
 
 
 def _from_danger(danger: DangerousValue) -> Spell:
+    step = Step(danger.day, Severity.URGENT, (danger.finding,))
     return Spell(
         began_on=danger.day,
         raised_on=danger.day,
         last_day=danger.day,
         ended_on=danger.passed_on,
         ending=Alert.Ending.RECOVERED if danger.passed_on else "",
-        level=Level.URGENT,
-        reason=danger.reason,
-        latest=danger.reason,
+        worst=step,
+        latest=step,
         signals=(danger.signal,),
         dangers=(danger,),
     )

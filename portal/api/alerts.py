@@ -29,7 +29,7 @@ class AlertSerializer(serializers.ModelSerializer):
     class Meta:
         model = Alert
         fields = [
-            *("id", "patient", "kind", "level", "state", "reason", "latest", "signals"),
+            *("id", "patient", "kind", "level", "state", "headline", "reason", "latest", "signals"),
             *("began_on", "raised_on", "ended_on", "ending", "created_at"),
             *("notice", "escalations", "snoozed_until", "outcome", "note"),
         ]

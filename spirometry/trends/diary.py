@@ -29,13 +29,14 @@ class SymptomWatch(RunWatch):
         if danger or blood:
             self.confirm()
         if danger:
-            self.danger = Finding(self.signal, Severity.URGENT, danger.reasons[0], self.since or today.day)
+            self.danger = danger.finding(self.since or today.day)
 
     def _describe(self, since: date) -> Finding:
         named = ", ".join(words for symptom, words in SYMPTOMS.items() if symptom in self._symptoms)
         state = "easing" if self._normal_days else f"worse {lasting(since, self.last_day)}"
-        severity = Severity.HIGH if BLOOD in self._symptoms else Severity.MODERATE
-        return Finding(self.signal, severity, f"Symptoms {state}: {named}.", since)
+        blood = BLOOD in self._symptoms
+        severity, brief = (Severity.HIGH, "blood in sputum") if blood else (Severity.MODERATE, "symptoms")
+        return Finding(self.signal, severity, f"Symptoms {state}: {named}.", brief, since)
 
 
 class RelieverWatch(RunWatch):
@@ -52,4 +53,4 @@ class RelieverWatch(RunWatch):
     def _describe(self, since: date) -> Finding:
         state = "easing" if self._normal_days else f"up {lasting(since, self.last_day)}"
         reason = f"Reliever use {state}: {self._latest:g} puffs a day (usually {self._usual or 0:g})."
-        return Finding(self.signal, Severity.MODERATE, reason, since)
+        return Finding(self.signal, Severity.MODERATE, reason, f"reliever {self._latest:g}/day", since)

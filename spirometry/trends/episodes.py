@@ -22,6 +22,7 @@ class Finding:
     signal: str
     severity: Severity
     reason: str
+    brief: str  # The reason in two or three words, for a list.
     since: date
 
     @property

@@ -123,7 +123,7 @@ class LungWatch(Watch):
         else:
             danger = check_danger(pef_l_s=today.value, best_pef_l_s=best, thresholds=self.thresholds)
         if danger:
-            self.danger = Finding(self.signal, Severity.URGENT, danger.reasons[0], self.since or today.day)
+            self.danger = danger.finding(self.since or today.day)
 
     def _current_fall(self) -> float:
         return median(fall for _, fall in self._falls[-RECOVERY_READINGS:])
@@ -139,5 +139,8 @@ class LungWatch(Watch):
             reason = f"{label} is back near baseline after a fall; recovery is not yet confirmed."
         else:
             reason = f"{label} is {percent}% below baseline and has been low {lasting(since, self.last_day)}."
+        brief = f"{self.signal.upper()} −{percent}% {lasting(since, self.last_day)}"
+        if not self.learning and percent < self.thresholds.smallest_fall_percent:
+            brief = f"{self.signal.upper()} recovering"
         deep = latest >= DEEP_ONCE or (len(self._falls) > 1 and min(latest, self._falls[-2][1]) >= DEEP_TWICE)
-        return Finding(self.signal, Severity.HIGH if deep else Severity.MODERATE, reason, since)
+        return Finding(self.signal, Severity.HIGH if deep else Severity.MODERATE, reason, brief, since)

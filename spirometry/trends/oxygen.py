@@ -31,7 +31,7 @@ class OxygenWatch(RunWatch):
         if danger or (self._low and not lives_near_limit):
             self.confirm()
         if danger:
-            self.danger = Finding(self.signal, Severity.URGENT, danger.reasons[0], self.since or today.day)
+            self.danger = danger.finding(self.since or today.day)
 
     def _describe(self, since: date) -> Finding:
         usual = f" (usually {self._usual:.0f}%)" if self._usual is not None else ""
@@ -42,4 +42,5 @@ class OxygenWatch(RunWatch):
         else:
             state = f"down {lasting(since, self.last_day)}"
         reason = f"Oxygen level is {self._latest:.0f}%{usual}, {state}."
-        return Finding(self.signal, Severity.HIGH if self._low else Severity.MODERATE, reason, since)
+        brief = f"SpO2 {self._latest:.0f}%"
+        return Finding(self.signal, Severity.HIGH if self._low else Severity.MODERATE, reason, brief, since)

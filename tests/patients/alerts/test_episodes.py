@@ -61,6 +61,17 @@ def test_a_second_signal_raises_the_level(cast, alert):
     assert (alert.level, alert.signals) == (Level.HIGH, ["fev1", "symptoms"])
 
 
+def test_the_headline_is_short_and_keeps_a_dangerous_value(cast, clock):
+    blows(cast.patient, WELL, ending_days_ago=2, pef_l_s=6.0)
+    blows(cast.patient, [1.5, 1.5], pef_l_s=4.5)
+    spo2(cast.patient, 86)
+    clock(days=1)
+    spo2(cast.patient, 93)
+    (alert,) = judged(cast.patient)
+    assert alert.headline == "SpO2 86% · FEV1 −25% for 2 days"
+    assert "Oxygen level is 93%" in alert.latest
+
+
 def test_recovery_closes_a_seen_alert_and_a_verdict_can_follow(cast, alert, clock):
     actions.acknowledge(actor=cast.clinician, alert=alert)
     (alert,) = next_days(cast, clock, 2.0, 2.0)
