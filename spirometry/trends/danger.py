@@ -5,8 +5,9 @@ from datetime import date
 
 from spirometry.trends.episodes import Finding, Severity
 from spirometry.trends.thresholds import DEFAULTS, Thresholds
+from spirometry.wording import translatable as _
 
-ADVICE = (
+ADVICE = _(
     "Get medical help now. Use your reliever inhaler as your action plan says, and call your care team or the "
     "out-of-hours service. If you are struggling to breathe, cannot speak in sentences, have blue or grey lips, "
     "or feel confused or drowsy, call your emergency number. Do not wait for a reply in this app."
