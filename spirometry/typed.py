@@ -11,7 +11,7 @@ from decimal import Decimal
 from numbers import Real
 
 from spirometry.subject import Sex, check_age, check_height
-from spirometry.wording import InputError
+from spirometry.wording import InputError, excerpt
 from spirometry.wording import translatable as _
 
 VOLUME_RANGE_L = (0.1, 10.0)
@@ -177,7 +177,7 @@ def parse_sex(typed: object) -> Sex:
         return _SEXES[_tidy(str(typed))]
     except KeyError:
         message = _('"{typed}" is not understood. Give the sex at birth: male or female.')
-        raise InputError(message, "sex", {"typed": str(typed)[:_LONGEST_TEXT]}) from None
+        raise InputError(message, "sex", {"typed": excerpt(typed)}) from None
 
 
 def _in_unit(typed: object, factors: dict[str, float], field: str, bare_unit: str = "") -> float:
@@ -195,10 +195,12 @@ def _in_unit(typed: object, factors: dict[str, float], field: str, bare_unit: st
         match = _QUANTITY.fullmatch(_THOUSANDS.sub(r"\1\2", text))
         if not match:
             message = _('"{typed}" is not a number. Use digits and at most one decimal point or comma.')
-            raise InputError(message, field, {"typed": str(typed)[:_LONGEST_TEXT]})
+            raise InputError(message, field, {"typed": excerpt(typed)})
         value, unit = float(match[1].replace(",", ".")), (match[2] or bare_unit.lower()).replace(" ", "")
     if unit and unit not in factors:
-        raise InputError(_('The unit "{unit}" does not fit here. Give the number alone.'), field, {"unit": unit})
+        raise InputError(
+            _('The unit "{unit}" does not fit here. Give the number alone.'), field, {"unit": excerpt(unit)}
+        )
     return round(value * factors.get(unit, 1), 9)
 
 

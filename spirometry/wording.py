@@ -8,6 +8,11 @@ def translatable(text: str) -> str:
     return text
 
 
+def excerpt(typed: object) -> str:
+    """The start of someone's input, safe to repeat in a message."""
+    return "".join(char if char.isprintable() else "?" for char in str(typed)[:40])
+
+
 class InputError(ValueError):
     """A value that cannot be right. The message names the cause and the remedy.
 

@@ -14,6 +14,7 @@ from patients.people.models import Patient
 from patients.questionnaires.models import AnswerSet, Definition
 from patients.questionnaires.queries import may_answer, questionnaires_of
 from spirometry.questionnaires import BUILT_IN, AnswerError, Answers, DefinitionError, Questionnaire
+from spirometry.wording import excerpt
 
 
 def submit_answers(
@@ -34,7 +35,7 @@ def submit_answers(
     try:
         checked = questionnaire.check(answers)
     except AnswerError as error:
-        faults = (f"{key[:40]}: {translated(problem)}" for key, problem in list(error.problems.items())[:60])
+        faults = (f"{excerpt(key)}: {translated(problem)}" for key, problem in list(error.problems.items())[:60])
         raise Refused(" ".join(faults), field="answers") from None
 
     def create(**fields: Any) -> AnswerSet:

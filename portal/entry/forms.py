@@ -22,7 +22,7 @@ class StampForm(forms.Form):
     id = forms.UUIDField(initial=uuid4, widget=forms.HiddenInput)
     taken_at = forms.DateTimeField(
         label=_("Date and time"),
-        help_text=_("Leave this empty for now."),
+        help_text=_("Leave this empty if it was just now."),
         required=False,
         widget=forms.DateTimeInput({"type": "datetime-local"}),
     )

@@ -15,7 +15,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
 from patients.accounts.models import Role
-from patients.alerts.advice import current_advice
+from patients.alerts.advice import current_advice, urgent_advice
 from patients.common.errors import Conflict, Refused
 from patients.lung_tests.models import LungTest, Source
 from patients.lung_tests.queries import timeline
@@ -47,7 +47,9 @@ def values(request: Request, patient_id: UUID) -> HttpResponse:
         page = {"title": _("Your meter's reading")}
     else:
         intro = "A test after a bronchodilator is paired with one marked “before” from the two hours up to it."
-        form, page = ClinicValuesForm(posted(request)), {"title": "Enter spirometer values", "intro": intro}
+        last = timeline(patient).filter(source=Source.CLINIC_SPIROMETER).first()
+        form = ClinicValuesForm(posted(request), initial={"device_model": last and last.device_model})
+        page = {"title": "Enter spirometer values", "intro": intro}
     return _ask(request, patient, form, LungTest, lambda **entry: record_values(**entry, **form.cleaned_data), page)
 
 
@@ -73,7 +75,7 @@ def questionnaire(request: Request, patient_id: UUID, slug: str) -> HttpResponse
         raise Http404
     form = AnswerForm(asked, posted(request))
     submit = partial(submit_answers, slug=slug, version=asked.version)
-    page = {"title": _(asked.title), "intro": asked.intro and _(asked.intro), "asked": asked}
+    page = {"title": _(asked.title), "intro": asked.intro and _(asked.intro), "asked": asked, "urgent": urgent_advice()}
     return _ask(request, patient, form, AnswerSet, lambda **entry: submit(**entry, answers=form.answers), page)
 
 
@@ -111,6 +113,8 @@ def _saved(request: Request, entry: Entry, look: dict[str, Any]) -> HttpResponse
         onward = "" if look["at_home"] else _place_of(entry)
     advice = current_advice(entry.patient)
     warning = _(LOW_OXYGEN) if isinstance(entry, OximetryReading) and entry.is_low else ""
+    if warning and advice and advice.code == "repeat_oximetry":
+        advice = None  # The warning says the same, and more.
     if onward and not (advice or warning):
         messages.success(request, _("Saved."))
         return redirect(onward)

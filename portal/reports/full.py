@@ -9,6 +9,7 @@ from django.utils.dateformat import format as format_date
 from patients.lung_tests.interpretation import NO_SUBJECT, interpretation_of
 from patients.lung_tests.models import Analysis, LungTest, Source
 from portal.templatetags.display import MISSING, interval
+from spirometry import FlowCurve
 from spirometry.interpretation.record import LABELS
 from spirometry.quality import PROBLEMS
 from spirometry.reference import EQUATIONS, LIMIT_Z
@@ -60,6 +61,12 @@ class FullReport:
     notes: list[str]
     pre_test: LungTest | None
     signature: str
+
+    @property
+    def pre_curve(self) -> FlowCurve | None:
+        before = self.pre_test.result.details if self.pre_test and self.pre_test.result else {}
+        best = before.get("best_blow_index")
+        return None if best is None or not (curve := before["blows"][best]["curve"]) else FlowCurve.from_dict(curve)
 
 
 def full_report(test: LungTest, analysis: Analysis) -> FullReport:

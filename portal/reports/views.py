@@ -60,15 +60,18 @@ def _wants_plain(request: Request) -> bool:
 
 def _full_page(test: LungTest, analysis: Analysis) -> dict[str, Any]:
     low, high = (100 * full.z_share(z) for z in (-LIMIT_Z, LIMIT_Z))
+    report = full.full_report(test, analysis)
     context: dict[str, Any] = {
         "normal_range": (f"{low:.1f}", f"{high - low:.1f}"),
-        "report": full.full_report(test, analysis),
+        "report": report,
         "blow_columns": full.BLOW_COLUMNS,
         "z_ticks": [(f"{100 * full.z_share(z):.1f}", label) for z, label in full.Z_TICKS],
         "possible_pre_tests": [] if analysis.signed_at else possible_pre_tests(test).defer("result__details")[:20],
         "disclaimer": full.DISCLAIMER,
     }
     if any(blow["curve"] for blow in analysis.details["blows"]):
-        context["flow_volume"] = flow_volume_figure(analysis.details)
-        context["volume_time"] = volume_time_figure(analysis.details)
+        for name, draw in (("flow_volume", flow_volume_figure), ("volume_time", volume_time_figure)):
+            context[name] = draw(analysis.details, baseline=report.pre_curve)
+            if report.pre_curve:
+                next(trace for trace in context[name]["data"] if trace.get("name") == "Baseline")["name"] = "Before"
     return context

@@ -62,7 +62,7 @@ def quality_notes(result: Result) -> list[str]:
     elif not result.fev1_grade:
         notes.append("The quality of the blows is not known.")
     if result.rough:
-        notes.append("Without a personal calibration, the litres, z-scores and percentages are rough.")
+        notes.append("Z-scores and percentages of uncalibrated litres are as rough as the litres.")
     return notes
 
 

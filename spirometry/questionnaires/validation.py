@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from spirometry.wording import excerpt
+
 FORMAT = 1
 MOST_QUESTIONS, MOST_OPTIONS, MOST_SCORES, LONGEST_TEXT = 60, 20, 10, 1000
 KINDS = ("choice", "multi", "number", "text")
@@ -71,7 +73,7 @@ def _check_question(question: Any, score_keys: list[str], where: str) -> None:
         place = f"{where}, answer {number},"
         _fields(option, _OPTION, ("value", "label"), place)
         for key, points in option.get("points", {}).items():
-            _need(key in score_keys, place, f'gives points to "{key}", which is not a defined score')
+            _need(key in score_keys, place, f'gives points to "{excerpt(key)}", which is not a defined score')
             _need(_is_number(points), place, "needs its points as a number")
     _need(_distinct([option["value"] for option in options]), where, "has two answers with the same value")
 
@@ -79,7 +81,7 @@ def _check_question(question: Any, score_keys: list[str], where: str) -> None:
 def _fields(item: Any, types: dict[str, Any], required: tuple[str, ...], where: str) -> None:
     _need(isinstance(item, dict), where, "must be an object")
     for name, value in item.items():
-        _need(name in types, where, f'has the unknown field "{str(name)[:40]}" (known: {", ".join(types)})')
+        _need(name in types, where, f'has the unknown field "{excerpt(name)}" (known: {", ".join(types)})')
         fits = isinstance(value, types[name]) and (types[name] is bool or not isinstance(value, bool))
         _need(fits, where, f'has the wrong kind of value in "{name}"')
         if isinstance(value, str):

@@ -34,6 +34,7 @@ def test_an_admins_questionnaire_reaches_the_patient(open_page, cast):
 
     phone = open_page(cast.patient.user, width=360)
     phone.goto(reverse("entry:answers", args=[cast.patient.pk]))
+    phone.get_by_text("Fill in a questionnaire").click()
     phone.get_by_role("link", name="Sleep").click()
     phone.get_by_label("Often").check()
     phone.get_by_role("button", name="Save").click()
@@ -43,6 +44,17 @@ def test_an_admins_questionnaire_reaches_the_patient(open_page, cast):
     phone.get_by_role("button", name="Save").click()
     expect(phone.get_by_role("heading", name="Saved")).to_be_visible()
     assert cast.patient.answersets.get().scores == {"total": 5}
+
+
+def test_severe_breathlessness_gets_help_before_any_other_question(open_page, cast):
+    phone = open_page(cast.patient.user, width=360)
+    phone.goto(reverse("entry:questionnaire", args=[cast.patient.pk, "diary"]))
+    expect(phone.get_by_text("You need urgent care")).to_be_hidden()
+    phone.get_by_label("Too breathless to speak").check()
+    expect(phone.get_by_text("You need urgent care")).to_be_visible()
+    phone.get_by_role("button", name="Tell my care team").click()
+    expect(phone.get_by_role("heading", name="Saved")).to_be_visible()
+    assert cast.patient.answersets.get().answers == {"breathlessness": 3}
 
 
 def test_typed_values_make_a_bronchodilator_report(open_page, cast):
@@ -64,7 +76,11 @@ def test_both_readers_get_their_report(open_page, cast):
     page = open_page(cast.clinician)
     page.goto(path)
     expect(page.locator(".chart .scatterlayer")).to_have_count(2)
-    assert page.request.get(page.get_by_role("link", name="PDF").get_attribute("href")).body().startswith(b"%PDF")
+    assert (
+        page.request.get(page.get_by_role("link", name="PDF", exact=True).get_attribute("href"))
+        .body()
+        .startswith(b"%PDF")
+    )
 
     phone = open_page(cast.patient.user, width=360)
     phone.goto(path)

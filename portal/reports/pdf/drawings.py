@@ -44,14 +44,15 @@ def z_scale(width: float) -> Drawing:
     return Drawing(width, 8, *(_label(z_share(z) * width, 1, label, size=5.5) for z, label in Z_TICKS))
 
 
-def traces_of(details: dict[str, Any], before: dict[str, Any] | None) -> list[Trace]:
+def traces_of(details: dict[str, Any], before: FlowCurve | None) -> list[Trace]:
     """Back to front: the usable blows, the test before the bronchodilator, the blow that stands for this test."""
     best = details["best_blow_index"]
-    styled = [(blow, MUTED, 0.5) for at, blow in enumerate(details["blows"]) if blow["usable"] and at != best]
-    for result, colour, width in ((before, INK, 0.9), (details, ACCENT, 1.5)):
-        if result and result["best_blow_index"] is not None:
-            styled.append((result["blows"][result["best_blow_index"]], colour, width))
-    return [Trace(FlowCurve.from_dict(blow["curve"]), *look) for blow, *look in styled if blow["curve"]]
+    usable = {at: blow["curve"] for at, blow in enumerate(details["blows"]) if blow["usable"] and blow["curve"]}
+    return [
+        *(Trace(FlowCurve.from_dict(curve), MUTED, 0.5) for at, curve in usable.items() if at != best),
+        *([Trace(before, INK, 0.9)] if before and usable else []),
+        *([Trace(FlowCurve.from_dict(usable[best]), ACCENT, 1.5)] if best in usable else []),
+    ]
 
 
 def flow_volume(traces: Sequence[Trace], width: float, height: float) -> Drawing:

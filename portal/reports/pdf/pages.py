@@ -86,8 +86,7 @@ def _indices(report: FullReport) -> Table:
 
 
 def _curves(report: FullReport) -> list[Flowable]:
-    before = report.pre_test.result.details if report.pre_test and report.pre_test.result else None
-    if not (traces := drawings.traces_of(report.analysis.details, before)):
+    if not (traces := drawings.traces_of(report.analysis.details, report.pre_curve)):
         return []
     narrow, gap = 200, 16
     wide = WIDTH - narrow - gap

@@ -74,3 +74,23 @@ def test_a_dangerous_value_brings_advice_in_the_same_answer(cast):
 def test_a_time_in_the_future_is_refused(cast):
     tomorrow = (timezone.now() + timedelta(days=1)).isoformat()
     assert post(cast.patient.user, source="peak_flow_meter", pef_l_min=400, taken_at=tomorrow).status_code == 400
+
+
+@pytest.mark.parametrize(
+    "odd",
+    ['"\\ud800"', '"2\\udc00"', '"a\\u0000"', "1e999", "9" * 400, "[[]]", "true", '{"a": {}}'],
+    ids=lambda odd: odd[:9],
+)
+def test_odd_json_is_refused_cleanly_on_every_route(cast, odd):
+    key = odd if odd.startswith('"') else '"x"'
+    own, admin = api_as(cast.patient.user), api_as(cast.admin)
+    for client, route, fields in [
+        (own, "values", f'"source": "home_spirometer", "fev1_l": {odd}'),
+        (own, "values", f'"source": "home_spirometer", "sample_rate_hz": 100, "curves": [[0, {odd}, 0]]'),
+        (own, "spo2", f'"spo2_percent": 95, "pulse_bpm": {odd}'),
+        (own, "answers", f'"questionnaire": "flare-ups", "answers": {{"moderate": {odd}, {key}: 1}}'),
+        (own, f"patients/{cast.patient.pk}/heights", f'"height_cm": {odd}'),
+        (admin, f"cohorts/{cast.cohort.pk}/questionnaires", f'"definition": {{{key}: {odd}, "title": {odd}}}'),
+    ]:
+        body = f'{{"id": "{uuid4()}", "taken_at": "2026-01-05T08:30:00Z", {fields}}}'
+        assert client.post(f"/api/v1/{route}/", body, content_type="application/json").status_code == 400, route

@@ -48,6 +48,7 @@ def test_the_fullest_report_is_still_one_page(cast):
         sent = {"source": "clinic_spirometer", "curves": curves, "sample_rate_hz": 100, "bronchodilator": mark}
         tests.append(record_curves(actor=cast.clinician, patient=cast.patient, stamp=Stamp(timezone.now()), **sent)[0])
     sign_off(actor=cast.clinician, test=tests[1], version=1, over_read="A long over-read.\n" * 250)
+    assert "Before" in [trace.get("name") for trace in page_of(cast.clinician, tests[1]).context["flow_volume"]["data"]]
     text = pdf_text(cast.clinician, tests[1])
     for part in (
         "FEV1 (L) 2.30 2.80",
