@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-BENCHMARKS ?= accuracy engine_speed alerts uploads scale memory
+BENCHMARKS ?= accuracy engine_speed alerts judging uploads scale memory
 
 .PHONY: setup demo test lint bench pins
 
@@ -32,7 +32,8 @@ lint: $(READY)
 APPS_WITH_MODELS = $(notdir $(patsubst %/models.py,%,$(wildcard patients/*/models.py)))
 
 bench: $(READY)
-	@set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
+	@missed=; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name || missed="$$missed $$name"; done; \
+		test -z "$$missed" || { echo "Failed or missed a target:$$missed"; exit 1; }
 
 # Needs uv.
 pins:

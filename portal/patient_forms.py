@@ -1,5 +1,7 @@
 """What both a pulmonologist and a study admin fill in about a patient."""
 
+from typing import Any
+
 from django import forms
 
 from patients.common.slips import translated
@@ -9,7 +11,7 @@ from portal.forms import DateInput
 from spirometry.typed import parse_height_cm
 from spirometry.wording import InputError
 
-NOT_GIVEN = [("", "Not given")]
+NOT_GIVEN: list[tuple[str, Any]] = [("", "Not given")]
 
 
 def time_zone_field(label: str = "Time zone", help_text: str = "Decides when the patient's day begins.") -> forms.Field:

@@ -55,10 +55,12 @@ def _figure(
     if baseline is not None:
         traces.append(_line("Baseline", *points(baseline), {"color": BASELINE, "width": 1.5, "dash": "dot"}))
     best_index = result["best_blow_index"]
+    # The default method averages the blows, so the one that stands for the test need not be the largest.
+    best_label = "typical" if result["method"] == "envelope" else "best"
     # The best blow is drawn last, so that it lies on top.
     for index, blow in sorted(enumerate(result["blows"]), key=lambda item: item[0] == best_index):
         if blow["curve"]:
-            traces += _blow_traces(blow, index, points, best=index == best_index)
+            traces += _blow_traces(blow, index, points, best=best_label if index == best_index else "")
     if any(trace["line"].get("dash") == "dash" for trace in traces):
         traces.append(
             {**_line("Extrapolated", np.empty(0), np.empty(0), {"color": MUTED, "dash": "dash"}), **_KEY_ONLY}
@@ -87,11 +89,11 @@ _KEY_ONLY = {"x": [None], "y": [None]}
 
 
 def _blow_traces(
-    blow: dict[str, Any], index: int, points: Callable[[FlowCurve], _Points], *, best: bool
+    blow: dict[str, Any], index: int, points: Callable[[FlowCurve], _Points], *, best: str
 ) -> list[Figure]:
     curve = FlowCurve.from_dict(blow["curve"])
     x, y = points(curve)
-    name = f"Blow {index + 1}" + (" (best)" if best else "" if blow["usable"] else " (not usable)")
+    name = f"Blow {index + 1}" + (f" ({best})" if best else "" if blow["usable"] else " (not usable)")
     line = {"color": ACCENT if best else MUTED, "width": 2.5 if best else 1.5}
     shared = {"legendgroup": name, "legendrank": index + 1, "opacity": 1 if blow["usable"] else 0.4}
     heard = len(x) if curve.extrapolated_from_s is None else round(curve.extrapolated_from_s * curve.sample_rate_hz)

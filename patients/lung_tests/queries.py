@@ -14,7 +14,7 @@ def open_test(actor: User, test_id: UUID, action: str) -> LungTest:
 
 def timeline(patient: Patient) -> QuerySet[LungTest]:
     """All the patient's tests, newest first, with their results but without the curves."""
-    tests = patient.lungtests.select_related("result")  # type: ignore[attr-defined]
+    tests = patient.lungtests.select_related("result")
     return tests.defer("capture", "result__details").order_by("-taken_at", "-received_at")
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from django.db import transaction
 from django.db.models import OuterRef, Subquery
 
+from patients.cohorts.models import DEFAULT_METHOD
 from patients.lung_tests.models import Analysis, LungTest, Source, Status, StoredCalibration
 from patients.people.entries import note_new_data
 from spirometry.result import Result
@@ -72,4 +73,6 @@ def _series(test: LungTest, result: Result, calibration: StoredCalibration | Non
     if test.source == Source.MICROPHONE:
         parts += [test.route, test.audio_source, test.position]
         parts += [result.method, result.engine_version, calibration.pk if calibration else None]
-    return f"{test.source}:{hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]}"
+        if result.method != DEFAULT_METHOD and test.patient.cohort:
+            parts.append(test.patient.cohort.rig_calibration)  # A new rig rescales the published methods.
+    return f"{test.source}:{hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:16]}"

@@ -40,11 +40,13 @@ def overview(request: Request, patient_id: UUID) -> HttpResponse:
         scale = _usual_scale(history)
     standing = getattr(patient, "standing", None)
     predicted_l = history.predicted_fev1_l(standing.last_test_on) if standing and standing.kind == "fev1" else None
+    last_value = standing.value if standing and standing.kind == "fev1" else 0
     context = {
         "patient": patient,
         "standing": standing,
         "today": history.last,
         "of_predicted": standing.value / predicted_l if standing and predicted_l and not standing.rough else None,
+        "last_result": next((one.result for one in reversed(history.tests) if one.result.fev1_l == last_value), None),
         "history": history,
         "figure": trend_figure(history, scale),
         "ranges": [(key, label) for key, (label, _) in RANGES.items()],

@@ -19,11 +19,7 @@ from portal.charts.style import ACCENT, INK, MUTED
 from portal.clinic.history import History, Measured
 from portal.clinic.trend_panels import INDICES
 from portal.reports.full import DISCLAIMER
-from portal.reports.pdf.pages import GREY, WIDTH
-from portal.reports.pdf.pages import _facts as facts
-from portal.reports.pdf.pages import _heading as heading
-from portal.reports.pdf.pages import _one_page as one_page
-from portal.reports.pdf.pages import _section as section
+from portal.reports.pdf.layout import GREY, WIDTH, facts, heading, one_page, section
 from portal.reports.pdf.text import REGULAR, paragraph
 from portal.templatetags.display import percent
 
@@ -38,7 +34,7 @@ Series = tuple[Sequence[tuple[date, float]], str | None, str, bool]
 def visit_summary(history: History) -> bytes:
     patient = history.patient
     story = [
-        *heading(f"Visit summary, {_day(history.first)} to {_day(history.last)}", history, 13),
+        *heading(f"Visit summary, {_day(history.first)} to {_day(history.last)}", patient, 13),
         facts(_overview(history), LABEL_WIDTH, WIDTH),
         *_lung_chart(history),
         *_chart(

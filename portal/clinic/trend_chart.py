@@ -48,7 +48,7 @@ def _layout(history: History, panels_px: int) -> dict[str, Any]:
     return {
         "height": panels_px + MARGINS_PX["t"] + MARGINS_PX["b"],
         "margin": MARGINS_PX,
-        "xaxis": {"type": "date", "range": span, "hoverformat": "%-d %b %Y", **spike},
+        "xaxis": {"type": "date", "range": span, "tickformat": "%-d %b<br>%Y", "hoverformat": "%-d %b %Y", **spike},
         "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
         "showlegend": True,
         "hovermode": "closest",

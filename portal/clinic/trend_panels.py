@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from statistics import median
 from typing import Any
 
 from django.urls import reverse
@@ -65,13 +66,15 @@ def main_panel(history: History, scale: str) -> Panel:
     points = _test_traces(
         tests, lambda one: scaled(one, getattr(one.result, attribute)), f"{{:.{digits}f}} {unit}", interval
     )
-    return Panel(f"{label} ({unit})", [*_baseline_traces(tests, kind, scaled), *points], 250)
+    axis = _calm_range([value for trace in points for value in trace["y"]])
+    return Panel(f"{label} ({unit})", [*_baseline_traces(tests, kind, scaled), *points], 250, axis)
 
 
 def other_lung_panels(history: History) -> list[Panel]:
     def panel(title: str, value: Callable[[Measured], float | None], wording: str) -> Panel:
         tests = [one for one in history.tests if value(one)]
-        return Panel(title, _test_traces(tests, value, wording, size=4), axis={"nticks": 4})
+        axis = {"nticks": 4, **_calm_range([value(one) or 0 for one in tests])}
+        return Panel(title, _test_traces(tests, value, wording, size=4), axis=axis)
 
     label, attribute, unit = INDICES["pef" if history.main_kind == "fev1" else "fev1"]
     return [
@@ -79,6 +82,12 @@ def other_lung_panels(history: History) -> list[Panel]:
         panel("FEV1/FVC", lambda one: one.result.fev1_fvc if one.result.fvc_reliable else None, "{:.2f}"),
         panel(f"{label} ({unit})", lambda one: getattr(one.result, attribute), f"{{:.2f}} {unit}"),
     ]
+
+
+def _calm_range(values: list[float]) -> dict[str, Any]:
+    """At least 15% either way, so that a steady series does not look like a wild one."""
+    middle = median(values or [0])
+    return {"autorangeoptions": {"include": [0.85 * middle, 1.15 * middle]}}
 
 
 def oxygen_panel(history: History) -> Panel:

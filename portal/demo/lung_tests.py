@@ -77,6 +77,7 @@ def _calibrate(person: Person, instruments: Instruments) -> StoredCalibration:
         for days_ago in (person.story.enrolled_days_ago, 21)
     ]
     stored = apply_calibration(actor=person.clinician, pair=pairs[0])
+    StoredCalibration.objects.filter(pk=stored.pk).update(applied_at=pairs[0].spirometer_test.taken_at)
     for pair in pairs:
         run_analysis(test_id=pair.microphone_test_id)
     return stored

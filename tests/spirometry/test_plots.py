@@ -21,7 +21,7 @@ def test_figures_are_valid_plotly_and_tell_the_blows_apart(draw):
     figure = json.loads(json.dumps(draw(RESULT, baseline=CURVE), allow_nan=False))
     go.Figure(figure)
     traces = by_name(figure)
-    assert traces["Blow 1 (best)"]["line"]["color"] == ACCENT
+    assert traces["Blow 1 (typical)"]["line"]["color"] == ACCENT
     assert traces["Blow 2 (not usable)"]["opacity"] < 1
     assert "Baseline" in traces
     assert figure["layout"]["yaxis"]["title"]["text"].endswith("(rough)")
@@ -30,8 +30,8 @@ def test_figures_are_valid_plotly_and_tell_the_blows_apart(draw):
 
 def test_the_tail_is_dashed_from_where_hearing_ends():
     traces = by_name(volume_time_figure(RESULT))
-    tail = traces["Blow 1 (best), extrapolated"]
-    assert (traces["Blow 1 (best)"]["x"][-1], tail["x"][0], tail["y"][-1], tail["line"]["dash"]) == (
+    tail = traces["Blow 1 (typical), extrapolated"]
+    assert (traces["Blow 1 (typical)"]["x"][-1], tail["x"][0], tail["y"][-1], tail["line"]["dash"]) == (
         1.9,
         1.9,
         6,
