@@ -71,12 +71,9 @@ def _meter_limits(patient: Patient, share_of_best: float) -> dict[str, dict[str,
         typed.filter(source=source).values_list("result__series", flat=True).first(): source.value for source in METERS
     }
     fields = {"fev1": ("fev1_l", 1), "pef": ("pef_l_min", 60)}
-    trend = trend_of(patient)
     limits: dict[str, dict[str, float]] = {}
-    for point in trend.points:
-        if point.series in series and point.kind in fields:
-            field, scale = fields[point.kind]
-            baseline = trend.baselines.get((point.kind, point.series))
-            best = baseline.best if baseline else point.best or point.value
-            limits.setdefault(series[point.series], {})[field] = round(share_of_best * best * scale, 3)
+    for (kind, name), best in trend_of(patient).bests.items():
+        if name in series:
+            field, scale = fields[kind]
+            limits.setdefault(series[name], {})[field] = round(share_of_best * best * scale, 3)
     return limits

@@ -1,6 +1,5 @@
 from datetime import timedelta
 
-import pytest
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 from playwright.sync_api import expect
@@ -33,18 +32,13 @@ EVERYTHING_CACHED = """async () => {
 }"""
 
 
-@pytest.fixture
-def connection(site, settings):
-    """Playwright's offline switch does not reach a service worker's own requests, so those are cut as well."""
-
-    def set_connected(page, connected):
-        if connected:
-            page.context.unroute("**")
-        else:
-            page.context.route("**", lambda route: route.abort() if route.request.service_worker else route.fallback())
-        page.context.set_offline(not connected)
-
-    return set_connected
+def connection(page, connected):
+    """Playwright's offline switch may not reach a service worker's own requests, so those are cut as well."""
+    if connected:
+        page.context.unroute("**")
+    else:
+        page.context.route("**", lambda route: route.abort() if route.request.service_worker else route.fallback())
+    page.context.set_offline(not connected)
 
 
 def sign_in(page, user):
@@ -54,7 +48,7 @@ def sign_in(page, user):
     see(page, "In an emergency")
 
 
-def test_a_check_done_offline_is_sent_once_and_counts_for_its_day(cast, open_phone, play, connection):
+def test_a_check_done_offline_is_sent_once_and_counts_for_its_day(cast, open_phone, play):
     patient, page = cast.patient, open_phone(cast.patient.user)
     wait_until_ready_for_offline(page)
     yesterday = timezone.now() - timedelta(days=1)
@@ -85,7 +79,7 @@ def test_a_check_done_offline_is_sent_once_and_counts_for_its_day(cast, open_pho
     see(page, "Air out in the first second")
 
 
-def test_dangerous_values_get_urgent_advice_offline_and_signing_out_leaves_nothing(cast, open_phone, connection):
+def test_dangerous_values_get_urgent_advice_offline_and_signing_out_leaves_nothing(cast, open_phone):
     patient = cast.patient
     ActionPlan.objects.create(patient=patient, when_urgent="Take <b>ten</b> puffs")
     for days in range(1, 9):

@@ -16,16 +16,19 @@ async function stayReady() {
 
   each("[data-outbox]", (panel) => keepPanelCurrent(panel, patient));
   const sendAll = () => outbox.sendAll(patient);
-  addEventListener("online", sendAll);
+  let somethingSent = false;
+  const refreshToday = async () => {
+    if (!document.querySelector("[data-stands-for-today]:not([hidden])")) return;
+    const allSent = somethingSent && !(await loadItems(patient)).items.length;
+    location.replace(site.today + (allSent ? "?sent=1" : ""));
+  };
+  outbox.events.addEventListener("sent", () => (somethingSent = true));
+  outbox.events.addEventListener("settled", () => somethingSent && refreshToday());
+  addEventListener("online", () => sendAll().then(() => site.is_offline_page && refreshToday()));
   document.addEventListener("visibilitychange", () => document.hidden || sendAll());
   setInterval(sendAll, RETRY_MS);
   sendAll();
 }
-
-each("[data-reload-when-sent]", () => {
-  const reload = () => location.replace(`${location.pathname}?sent=1`);
-  outbox.events.addEventListener("sent", () => outbox.events.addEventListener("settled", reload));
-});
 
 each("[data-sign-out]", (form) =>
   form.addEventListener("submit", async (event) => {

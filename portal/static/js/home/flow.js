@@ -50,9 +50,6 @@ function showOfflineStart(profile) {
   const today = profile && todayIn(profile.time_zone);
   const doneToday = (name) => Boolean(profile) && profile.done_on[name] === today;
   show("offline", { known: Boolean(profile), testDone: doneToday("test"), diaryDone: doneToday("diary") });
-  const reload = () => location.replace(site.today);
-  addEventListener("online", reload);
-  outbox.events.addEventListener("sent", () => outbox.events.addEventListener("settled", reload));
 }
 
 async function start() {

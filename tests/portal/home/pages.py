@@ -1,0 +1,51 @@
+"""Every page a patient can reach, in each of its states."""
+
+from datetime import timedelta
+
+from django.urls import reverse
+from django.utils import timezone
+
+from patients.care.models import ActionPlan
+from patients.enrolment.actions import invite_patient
+from patients.oximetry.actions import record_spo2
+from patients.people.actions import add_patient, withdraw_consent
+from patients.people.entries import Stamp
+from tests.browser.home.sounds import quiet_room
+from tests.factories import make_patient, make_test, simulated_wavs, upload_test
+
+PLAN = {
+    "when_well": "Take your preventer inhaler morning and evening.",
+    "when_worse": "Use your reliever every four hours and call the clinic.",
+    "when_urgent": "Call 999.",
+    "contact": "Chest clinic, 01632 960123",
+}
+
+
+def own_pages(cast):
+    """The pages of `portal.home`, as {user or None: {name: path}}."""
+    patient = cast.patient
+    ActionPlan.objects.create(patient=patient, **PLAN)
+    steady = [make_test(patient, days_ago=days, fev1_l=2 + days % 5 / 25) for days in range(20, 0, -1) if days != 4]
+    results = {
+        "waiting": upload_test(patient, [quiet_room()], analysed=False, days_ago=30),
+        "failed": upload_test(patient, [b"no sound at all"], days_ago=30),
+        "no-blow": upload_test(patient, [quiet_room()], days_ago=30),
+        "rough": upload_test(patient, simulated_wavs(blows=1), days_ago=30),
+        "usual": steady[-1],
+        "lower": make_test(patient, fev1_l=1.5),
+    }
+    record_spo2(actor=None, patient=patient, stamp=Stamp(timezone.now() - timedelta(minutes=1)), spo2_percent=95)
+    plain = ["today", "history", "settings", "details", "welcome_details", "welcome_pretest", "upload", "pause"]
+    newcomer, leaver = make_patient(consented=False, birth_date=None, cohort=cast.cohort), make_patient()
+    withdraw_consent(actor=leaver.user, patient=leaver)
+    invitation = invite_patient(actor=None, patient=add_patient(actor=None, name="Invited"))
+    return {
+        None: {"join": reverse("home:join", args=[invitation]), "join-closed": reverse("home:join", args=["x"])},
+        newcomer.user: {"consent": reverse("home:consent")},
+        leaver.user: {"withdrawn": reverse("home:today")},
+        cast.other_patient.user: {"first-day": reverse("home:today"), "no-history": reverse("home:history")},
+        patient.user: {
+            **{name: reverse(f"home:{name}") for name in [*plain, "agreement", "withdraw"]},
+            **{f"result-{name}": reverse("home:result", args=[test.pk]) for name, test in results.items()},
+        },
+    }
