@@ -40,7 +40,7 @@ class Due:
 
     @property
     def next_task(self) -> str:
-        """ "test", "check_in" or nothing. The oxygen level never holds the day open: not everyone has an oximeter."""
+        """Is "test", "check_in" or empty. The oxygen level never holds the day open: not all have an oximeter."""
         if not self.expected:
             return ""
         if not self.test_done:

@@ -53,6 +53,7 @@ def _profile(patient: Patient, due: Due) -> dict[str, Any]:
         # At 30 cm the screen can be read while blowing; two published methods were fitted closer.
         "position": last_position or ("5cm" if patient.method in CLOSE_METHODS else "30cm"),
         "meter": last_meter or Source.PEAK_FLOW_METER,
+        "uses_meter": due.uses_meter,
         "asks": {"spo2": due.schedule.ask_spo2, "diary": due.schedule.ask_diary},
         "done_on": {name: due.day.isoformat() for name, is_done in done.items() if is_done},
         "plan": {part: getattr(plan, part, "") for part in PLAN_PARTS},

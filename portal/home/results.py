@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_safe
 
-from patients.alerts.advice import current_advice
+from patients.alerts.advice import Advice, current_advice
 from patients.care.queries import current_action_plan
 from patients.lung_tests.models import LungTest, Source
 from patients.lung_tests.queries import counted, open_test, timeline
@@ -32,11 +32,19 @@ def result(request: Request, test_id: UUID) -> HttpResponse:
         "patient": test.patient,
         "test": test,
         "pending": pending,
-        "advice": current_advice(test.patient),
+        "advice": _advice_beside(test),
         "plan": current_action_plan(test.patient),
         **_findings(test),
     }
     return render(request, "home/parts/result.html" if request.htmx else "home/result.html", context)
+
+
+def _advice_beside(test: LungTest) -> Advice | None:
+    """Advice is about now. Beside an older test, or one without a value, only urgent advice would be read rightly."""
+    advice = current_advice(test.patient)
+    if advice and advice.level != "urgent" and counted(timeline(test.patient)).first() != test:
+        return None
+    return advice
 
 
 def _findings(test: LungTest) -> dict[str, Any]:

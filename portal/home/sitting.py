@@ -15,6 +15,7 @@ from portal.api.errors import error_body
 from portal.home.due import due_today
 from portal.home.enrolment import collecting
 from portal.home.profile import render_with_profile
+from portal.throttling import rate_limited
 from spirometry import typed
 from spirometry.interpretation.advice import LOW_OXYGEN
 from spirometry.questionnaires import BUILT_IN
@@ -47,8 +48,9 @@ def sitting(request: Request, patient: Patient) -> HttpResponse:
 
 @for_patients
 @require_POST
+@rate_limited("upload")
 def blow_verdict(request: Request) -> HttpResponse:
-    """ "good", "counts" (with something to do better) or "again". Gives no values and stores nothing."""
+    """Says "good", "counts" (with something to do better) or "again". It gives no values and stores nothing."""
 
     def judge(recording: spirometry.Recording) -> dict[str, str]:
         blow = max(spirometry.analyze([recording]).blows, key=lambda blow: (blow.usable, blow.fvc_acceptable))
@@ -60,6 +62,7 @@ def blow_verdict(request: Request) -> HttpResponse:
 
 @for_patients
 @require_POST
+@rate_limited("upload")
 def room_verdict(request: Request) -> HttpResponse:
     def judge(recording: spirometry.Recording) -> dict[str, str]:
         room = spirometry.check_room(recording)

@@ -24,7 +24,7 @@ SMALL_TEXT = """() => [...document.querySelectorAll("main *, header *")]
 SHOW = "async ([name, values]) => void (await import('/static/js/home/markup.js')).show(name, values)"
 TALLY = {"good": 1, "tries": 2, "outOfTries": False}
 STATES = {
-    "offline": [{"known": True, "testDone": True, "diaryDone": False}],
+    "offline": [{"known": True, "usesMeter": False, "testDone": True, "diaryDone": False}],
     "hold": [{"position": "30cm"}, {"position": "5cm"}],
     "room-trouble": [{"room": "noisy"}],
     "resume": [TALLY],

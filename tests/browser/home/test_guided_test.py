@@ -7,7 +7,6 @@ from patients.enrolment.actions import invite_patient
 from patients.lung_tests.models import LungTest
 from patients.people.actions import add_patient
 from spirometry.quality import PROBLEMS
-from tests.browser.home import sounds
 from tests.browser.home.steps import (
     answer_diary,
     outbox_of,
@@ -20,6 +19,7 @@ from tests.browser.home.steps import (
     type_oxygen,
 )
 from tests.factories import PASSWORD
+from tests.portal.home import sounds
 
 
 def enrol(page, link):
@@ -56,6 +56,7 @@ def test_from_invitation_to_result_through_a_bad_blow(cast, open_phone, play):
     play(sounds.blow("slow_start"))
     press(page, "Start the first blow")
     see(page, "Breathe in")
+    expect(page.locator(".pinwheel")).to_be_visible()
     see(page, "That one did not count")
     expect(page.get_by_text(PROBLEMS["slow_start"].coaching)).to_be_visible()
     play(sounds.blow())

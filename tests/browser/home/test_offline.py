@@ -10,7 +10,6 @@ from patients.lung_tests.values import record_values
 from patients.oximetry.models import OximetryReading
 from patients.people.actions import withdraw_consent
 from patients.people.entries import Stamp
-from tests.browser.home import sounds
 from tests.browser.home.steps import (
     answer_diary,
     outbox_of,
@@ -21,6 +20,7 @@ from tests.browser.home.steps import (
     wait_until_ready_for_offline,
 )
 from tests.factories import PASSWORD
+from tests.portal.home import sounds
 
 SPO2_API = "**/api/v1/spo2/"
 EVERYTHING_CACHED = """async () => {
@@ -90,6 +90,7 @@ def test_dangerous_values_get_urgent_advice_offline_and_signing_out_leaves_nothi
     connection(page, False)
 
     press(page, "Type my meter's reading")
+    press(page, "No, none of these")
     page.get_by_label("Peak flow, in L/min").fill("195")
     press(page, "Save")
     see(page, "You need urgent care")
@@ -146,6 +147,7 @@ def test_an_entry_outlasts_false_answers_an_expired_session_and_another_patient(
 def test_a_slip_is_corrected_at_once_and_a_refused_entry_is_kept(cast, open_phone):
     page = open_phone(cast.patient.user, service_workers="block")
     press(page, "Type a meter's reading")
+    press(page, "No, none of these")
     page.get_by_label("Home spirometer").check()
     page.get_by_label("FEV1").fill("3,1")
     page.get_by_label("FVC").fill("2,2")

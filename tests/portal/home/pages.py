@@ -7,11 +7,12 @@ from django.utils import timezone
 
 from patients.care.models import ActionPlan
 from patients.enrolment.actions import invite_patient
+from patients.lung_tests.models import LungTest
 from patients.oximetry.actions import record_spo2
 from patients.people.actions import add_patient, withdraw_consent
 from patients.people.entries import Stamp
-from tests.browser.home.sounds import quiet_room
 from tests.factories import make_patient, make_test, simulated_wavs, upload_test
+from tests.portal.home.sounds import quiet_room
 
 PLAN = {
     "when_well": "Take your preventer inhaler morning and evening.",
@@ -34,6 +35,8 @@ def own_pages(cast):
         "usual": steady[-1],
         "lower": make_test(patient, fev1_l=1.5),
     }
+    held = {"status": "running", "due_at": timezone.now() + timedelta(hours=1)}  # So that no worker takes it.
+    LungTest.objects.filter(pk=results["waiting"].pk).update(**held)
     record_spo2(actor=None, patient=patient, stamp=Stamp(timezone.now() - timedelta(minutes=1)), spo2_percent=95)
     plain = ["today", "history", "settings", "details", "welcome_details", "welcome_pretest", "upload", "pause"]
     newcomer, leaver = make_patient(consented=False, birth_date=None, cohort=cast.cohort), make_patient()

@@ -1,6 +1,6 @@
 // One sitting: a test, the oxygen level and the diary, then the result. The same page also serves offline.
 import { askDiary, askOxygen, askValues } from "./check-in.js";
-import { guidedTest } from "./guided-test.js";
+import { guidedTest, isSafeToBlow } from "./guided-test.js";
 import { fill, show } from "./markup.js";
 import * as outbox from "./outbox.js";
 import { after, site } from "./server.js";
@@ -11,6 +11,8 @@ const SENDING_PATIENCE_MS = 15_000;
 const sentIds = new Set();
 outbox.events.addEventListener("sent", ({ detail }) => sentIds.add(detail.item.id));
 document.querySelector("main").addEventListener("submit", (event) => event.preventDefault());
+// A shaky double tap must not answer the next question too.
+document.addEventListener("click", (event) => event.detail > 1 && event.target.closest("button") && event.preventDefault());
 
 const todayIn = (timeZone) => new Date().toLocaleDateString("sv", { timeZone }); // Swedish dates are ISO dates.
 
@@ -25,7 +27,7 @@ async function sit(task, profile) {
     await saveProfile(profile);
   };
   if (task === "test") await step("test", guidedTest);
-  if (task === "values") await step("test", askValues);
+  if (task === "values" && (await isSafeToBlow())) await step("test", askValues);
   const oxygenDue = profile.asks.spo2 && (task !== "check_in" || profile.done_on.spo2 !== today);
   if (task === "oxygen" || oxygenDue) await step("spo2", askOxygen);
   const diaryDue = task !== "oxygen" && profile.asks.diary && profile.done_on.diary !== today;
@@ -49,7 +51,8 @@ async function finish(made, patient) {
 function showOfflineStart(profile) {
   const today = profile && todayIn(profile.time_zone);
   const doneToday = (name) => Boolean(profile) && profile.done_on[name] === today;
-  show("offline", { known: Boolean(profile), testDone: doneToday("test"), diaryDone: doneToday("diary") });
+  const usesMeter = Boolean(profile?.uses_meter);
+  show("offline", { known: Boolean(profile), usesMeter, testDone: doneToday("test"), diaryDone: doneToday("diary") });
 }
 
 async function start() {

@@ -11,7 +11,8 @@ export function fill(root, values) {
   }
   for (const element of root.querySelectorAll("[data-if]")) {
     const [name, wanted] = element.dataset.if.split("=");
-    if (name in values) element.hidden = wanted ? !wanted.split(" ").includes(String(values[name])) : !values[name];
+    const shown = wanted ? wanted.split(" ").includes(String(values[name])) : values[name];
+    if (name in values) element.toggleAttribute("hidden", !shown);
   }
 }
 
@@ -22,12 +23,11 @@ export function show(name, values = {}) {
   const screen = screenNamed(name);
   fill(screen, values);
   for (const other of document.querySelectorAll("[data-screen]")) other.hidden = other !== screen;
-  const visible = (selector) => [...screen.querySelectorAll(selector)].find((element) => element.offsetParent);
-  const heading = visible("h1");
+  const heading = [...screen.querySelectorAll("h1")].find((element) => element.offsetParent);
   document.title = `${heading.innerText} · Breathline`;
   heading.tabIndex = -1;
   scrollTo(0, 0);
-  (visible("[data-takes-focus]") ?? heading).focus();
+  heading.focus();
   return screen;
 }
 

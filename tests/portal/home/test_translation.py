@@ -1,0 +1,56 @@
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+from django.test import Client
+from django.utils.translation.trans_real import DjangoTranslation
+
+import portal
+from tests.factories import web_as
+from tests.portal.home.pages import PLAN, own_pages
+
+SPOKEN_ATTRIBUTES = {"aria-label", "title", "alt", "placeholder", "data-question", "data-sign-out"}
+NAMES_AND_UNITS = {"Breathline", "Patient", "Cohort", "min", "agree"}  # The last is the factories' consent text.
+
+
+class Wording(HTMLParser):
+    text, skipping = "", False
+
+    def handle_starttag(self, tag, attributes):
+        self.skipping = tag in ("script", "option")
+        if tag != "form" or "data-sign-out" in dict(attributes):
+            self.text += " ".join(value for name, value in attributes if name in SPOKEN_ATTRIBUTES) + " "
+
+    def handle_data(self, data):
+        self.text += "" if self.skipping else data
+
+
+def test_every_word_on_every_page_goes_through_translation(cast, monkeypatch):
+    pages = own_pages(cast)
+    pages[cast.patient.user] |= {"test": "/home/test/", "offline": "/home/offline/"}
+    monkeypatch.setattr(DjangoTranslation, "gettext", lambda _, text: f"⟦{text}⟧", raising=False)
+    monkeypatch.setattr(DjangoTranslation, "ngettext", lambda _, text, *others: f"⟦{text}⟧", raising=False)
+    theirs = NAMES_AND_UNITS | set(re.findall(r"[A-Za-z]+", " ".join(PLAN.values())))
+    for user, paths in pages.items():
+        web = web_as(user) if user else Client()
+        for name, path in paths.items():
+            wording = Wording()
+            wording.feed(web.get(path).text)
+            text, count = wording.text, 1
+            assert "⟦" in text
+            while count:
+                text, count = re.subn(r"⟦[^⟦⟧]*⟧", "", text)
+            assert set(re.findall(r"[A-Za-z]{3,}", text)) <= theirs, name
+
+
+def test_scripts_hold_no_sentences():
+    for script in (Path(portal.__file__).parent / "static/js/home").glob("*.js"):
+        code = re.sub(r"/\*.*?\*/|// [^\n]*", "", script.read_text("utf-8"), flags=re.DOTALL)
+        assert not re.findall(r"""["`][A-Z][a-z]+ [a-z]+""", code), script.name
+
+
+def test_a_right_to_left_language_turns_the_pages_round(cast, settings):
+    settings.LANGUAGES = [("en", "English"), ("ar", "Arabic")]
+    for path in ("/home/", "/home/offline/"):
+        page = web_as(cast.patient.user).get(path, headers={"Accept-Language": "ar"})
+        assert '<html lang="ar" dir="rtl">' in page.text
