@@ -21,6 +21,13 @@ from tests.browser.home.steps import (
 from tests.factories import PASSWORD
 from tests.portal.home import sounds
 
+NOTE_CUES = """() => {
+  const [cue, screen] = [document.querySelector(".cue"), document.querySelector("[data-screen=blow]")];
+  window.cues = new Set();
+  const note = () => screen.hidden || cues.add(cue.innerText.trim());
+  new MutationObserver(note).observe(screen, { attributeFilter: ["hidden"], subtree: true });
+}"""
+
 
 def enrol(page, link):
     page.goto(link)
@@ -55,15 +62,15 @@ def test_from_invitation_to_result_through_a_bad_blow(cast, open_phone, play):
 
     play(sounds.blow("slow_start"))
     press(page, "Start the first blow")
-    see(page, "Breathe in")
-    expect(page.locator(".pinwheel")).to_be_visible()
     see(page, "That one did not count")
+    page.evaluate(NOTE_CUES)
     expect(page.get_by_text(PROBLEMS["slow_start"].coaching)).to_be_visible()
     play(sounds.blow())
     for good, button in enumerate(["Try again", "Next blow", "Next blow"], 1):
         press(page, button)
-        see(page, "Squeeze out the last bit")
         expect(page.get_by_text(f"Blows done: {good} of 3. Tries used: {good + 1} of 8.")).to_be_visible()
+    cues = ["Breathe in, all the way", "Blow!", "Keep going, keep going", "Squeeze out the last bit"]
+    assert page.evaluate("[...cues]") == cues
     press(page, "Continue")
     type_oxygen(page, "95")
     answer_diary(page)
@@ -99,7 +106,7 @@ def test_by_keyboard_at_double_zoom_and_through_interruptions(cast, open_phone, 
     play(sounds.blow())
     key(page, "Start the first blow")
     key(page, "Next blow")
-    see(page, "Breathe in")
+    tab_to(page, "Stop now")
     page.evaluate("""() => {
       Object.defineProperty(document, "hidden", { value: true });
       document.dispatchEvent(new Event("visibilitychange"));

@@ -152,7 +152,7 @@ def test_a_slip_is_corrected_at_once_and_a_refused_entry_is_kept(cast, open_phon
     page.get_by_label("FEV1").fill("3,1")
     page.get_by_label("FVC").fill("2,2")
     press(page, "Save")
-    expect(page.get_by_text("Are the two swapped?")).to_be_visible()
+    expect(page.get_by_role("alert")).to_contain_text("Are the two swapped?")
     assert outbox_of(page, cast.patient) == []
 
     withdraw_consent(actor=cast.admin, patient=cast.patient)

@@ -10,7 +10,7 @@ from patients.enrolment.actions import invite_patient
 from patients.lung_tests.models import LungTest
 from patients.oximetry.actions import record_spo2
 from patients.people.actions import add_patient, withdraw_consent
-from patients.people.entries import Stamp
+from patients.people.entries import Stamp, entry_fields
 from tests.factories import make_patient, make_test, simulated_wavs, upload_test
 from tests.portal.home.sounds import quiet_room
 
@@ -27,16 +27,15 @@ def own_pages(cast):
     patient = cast.patient
     ActionPlan.objects.create(patient=patient, **PLAN)
     steady = [make_test(patient, days_ago=days, fev1_l=2 + days % 5 / 25) for days in range(20, 0, -1) if days != 4]
+    held = {"status": "running", "due_at": timezone.now() + timedelta(hours=1)}  # So that no worker takes it.
     results = {
-        "waiting": upload_test(patient, [quiet_room()], analysed=False, days_ago=30),
+        "waiting": LungTest.objects.create(**entry_fields(None, patient, Stamp(timezone.now()), ""), **held),
         "failed": upload_test(patient, [b"no sound at all"], days_ago=30),
         "no-blow": upload_test(patient, [quiet_room()], days_ago=30),
         "rough": upload_test(patient, simulated_wavs(blows=1), days_ago=30),
         "usual": steady[-1],
         "lower": make_test(patient, fev1_l=1.5),
     }
-    held = {"status": "running", "due_at": timezone.now() + timedelta(hours=1)}  # So that no worker takes it.
-    LungTest.objects.filter(pk=results["waiting"].pk).update(**held)
     record_spo2(actor=None, patient=patient, stamp=Stamp(timezone.now() - timedelta(minutes=1)), spo2_percent=95)
     plain = ["today", "history", "settings", "details", "welcome_details", "welcome_pretest", "upload", "pause"]
     newcomer, leaver = make_patient(consented=False, birth_date=None, cohort=cast.cohort), make_patient()

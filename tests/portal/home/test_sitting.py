@@ -1,6 +1,7 @@
 import json
 import re
 
+import numpy as np
 import pytest
 from django.contrib.staticfiles import finders
 
@@ -8,7 +9,7 @@ from patients.care.models import ActionPlan
 from patients.lung_tests.models import LungTest
 from portal.home import sitting
 from spirometry.quality import PROBLEMS
-from spirometry.simulation import flow_curve, simulate_blow
+from spirometry.simulation import simulate_blow
 from tests.factories import as_uploads, web_as
 from tests.portal.home import sounds
 
@@ -20,8 +21,8 @@ def verdict(user, path, content):
 
 
 def test_the_engine_judges_a_blow_and_nothing_is_stored(cast):
-    stopped_after_two_seconds = simulate_blow(flow_curve(fev1_l=1.9, fvc_l=4, seed=1)[:200], sounds.ACOUSTICS).to_wav()
-    blows = (sounds.blow(), stopped_after_two_seconds, sounds.blow("slow_start"))
+    stopped_mid_flow = simulate_blow(np.linspace(5, 2, 160), sounds.ACOUSTICS).to_wav()
+    blows = (sounds.blow(), stopped_mid_flow, sounds.blow("slow_start"))
     assert [verdict(cast.patient.user, BLOW, blow).json() for blow in blows] == [
         {"verdict": "good", "coaching": ""},
         {"verdict": "counts", "coaching": PROBLEMS["stopped_early"].coaching},
