@@ -12,6 +12,7 @@ from patients.alerts.dangers import DangerousValue
 from patients.alerts.models import Alert, Level
 from patients.alerts.spells import Spell
 from patients.people.models import Patient
+from spirometry.trends.episodes import family_of
 
 # What ended longer ago than this is history: it neither raises an alert nor takes one back.
 NEWS_DAYS = 30
@@ -56,7 +57,7 @@ def _raise(patient: Patient, spell: Spell) -> None:
 
 def _update(alert: Alert, spell: Spell, *, settled: bool) -> None:
     fresh_danger = next((one for one in reversed(spell.dangers) if _is_news(one, alert)), None)
-    worse = spell.level > alert.level
+    worse = spell.level > alert.level or (settled and _has_slid(alert, spell))
     # It closed by itself, and uploads since then show that it should not have.
     back = alert.outcome == Alert.Outcome.RETRACTED or (alert.outcome == Alert.Outcome.RECOVERED and not spell.ended_on)
     if not (settled or worse or fresh_danger):
@@ -84,6 +85,17 @@ def _note_the_end(alert: Alert) -> None:
         states.record(alert, None, "end", alert.get_ending_display())
 
 
+def _has_slid(alert: Alert, spell: Spell) -> bool:
+    """Worse within its level since a clinician last acted: clearly deeper or, under a snooze, in one more signal."""
+    if alert.handled_at is None or spell.ended_on:
+        return False
+    known = alert.handled_depths
+    if any(signal in known and depth >= known[signal] + DEEPER_BY[signal] for signal, depth in spell.depths.items()):
+        return True
+    joined = set(map(family_of, spell.signals)) - set(map(family_of, alert.signals))
+    return bool(joined) and alert.state == Alert.State.SNOOZED
+
+
 def _is_news(danger: DangerousValue, alert: Alert) -> bool:
     """Whether a dangerous value tells the clinic more than those it already knows of."""
     if danger.key in alert.dangers:
@@ -100,6 +112,7 @@ def _is_news(danger: DangerousValue, alert: Alert) -> bool:
 def _describe(alert: Alert, spell: Spell) -> bool:
     """Copy the spell onto the alert, and say whether that changed it."""
     fields = {name: getattr(spell, name) for name in ("began_on", "last_day", "ended_on", "ending", "level", "reason")}
+    fields["depths"] = spell.depths
     fields |= {"headline": spell.headline, "latest": spell.since_then, "signals": list(spell.signals)}
     fields["dangers"] = {one.key: [one.signal, one.depth, one.taken_at.timestamp()] for one in spell.dangers}
     changed = {name: value for name, value in fields.items() if getattr(alert, name) != value}

@@ -74,6 +74,9 @@ class Alert(models.Model):
     signals = models.JSONField(default=list)
     # The dangerous values it has taken in, as {entry and signal: [signal, depth, POSIX time]}.
     dangers = models.JSONField(default=dict)
+    # How far down each measured signal has been, in percent; and how far it had when a clinician last acted.
+    depths = models.JSONField(default=dict)
+    handled_depths = models.JSONField(default=dict)
 
     # The patient's local days.
     began_on = models.DateField()

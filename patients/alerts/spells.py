@@ -1,7 +1,8 @@
 """The stretches of ill health that the readings show now, each of which should have exactly one alert."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from itertools import pairwise
 
 from patients.alerts.dangers import DangerousValue
 from patients.alerts.history import Observation
@@ -23,6 +24,7 @@ class Spell:
     latest: Step
     signals: tuple[str, ...]
     dangers: tuple[DangerousValue, ...] = ()
+    depths: dict[str, int] = field(default_factory=dict)
 
     @property
     def level(self) -> int:
@@ -64,6 +66,7 @@ class Spell:
             latest=last.latest,
             signals=tuple(dict.fromkeys(self.signals + other.signals)),
             dangers=dangers,
+            depths={key: max(self.depths.get(key, 0), depth) for key, depth in (self.depths | other.depths).items()},
         )
 
 
@@ -77,7 +80,20 @@ def spells_in(observations: list[Observation], trend: Trend, dangers: list[Dange
             spells[within] = spells[within].joined(_from_danger(danger))
         else:
             spells.append(_from_danger(danger))
-    return sorted(spells, key=lambda spell: spell.began_on)
+    spells.sort(key=lambda spell: spell.began_on)
+    return [replace(spell, depths=_depths(spell, trend)) for spell in spells]
+
+
+def _depths(spell: Spell, trend: Trend) -> dict[str, int]:
+    """Each signal's distance from 100% of baseline, or of saturation, at its lowest two readings running."""
+    below: dict[str, list[float]] = {"fev1": [], "pef": [], "spo2": []}
+    for point in trend.points:
+        percent = point.value if point.kind == "spo2" else point.percent_of_baseline
+        if point.kind in below and percent and spell.began_on <= point.day <= spell.last_day:
+            below[point.kind].append(100 - percent)
+    return {
+        signal: round(max(map(min, pairwise(values)), default=values[0])) for signal, values in below.items() if values
+    }
 
 
 def _lines(step: Step) -> str:

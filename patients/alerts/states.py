@@ -52,14 +52,15 @@ def escalate(alert: Alert) -> None:
 def hold(alert: Alert, actor: User, note: str, *, until: datetime | None = None) -> None:
     """Acknowledge, or with `until` snooze."""
     alert.state = Alert.State.SNOOZED if until else Alert.State.ACKNOWLEDGED
-    alert.due_at, alert.handled_by, alert.handled_at = until, actor, timezone.now()
+    alert.due_at = until
+    _handled(alert, actor)
     record(alert, actor, "snooze" if until else "acknowledge", alert.get_state_display(), note)
 
 
 def close(alert: Alert, actor: User | None, outcome: str, note: str = "") -> None:
     alert.state, alert.outcome, alert.note, alert.due_at = Alert.State.RESOLVED, outcome, note, None
     if actor:
-        alert.handled_by, alert.handled_at = actor, timezone.now()
+        _handled(alert, actor)
     record(alert, actor, "resolve", f"Resolved: {alert.get_outcome_display().lower()}", note)
 
 
@@ -67,6 +68,10 @@ def record(alert: Alert, actor: User | None, action: str, what: str, detail: str
     alert.save()
     AlertEvent.objects.create(alert=alert, actor=actor, what=what, detail=detail)
     trail.changed(actor, f"alert.{action}", patient=alert.patient, target=alert)
+
+
+def _handled(alert: Alert, actor: User) -> None:
+    alert.handled_by, alert.handled_at, alert.handled_depths = actor, timezone.now(), alert.depths
 
 
 def _patience(alert: Alert) -> timedelta:

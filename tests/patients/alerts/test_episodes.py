@@ -55,6 +55,22 @@ def test_more_of_the_same_stays_quiet_and_worsening_does_not(cast, alert, clock,
     assert (worse.pk, worse.state, worse.level, mail_count()) == (alert.pk, "open", Level.HIGH, 2)
 
 
+@pytest.mark.parametrize(
+    ("then", "state"),
+    [
+        (lambda cast, clock: next_days(cast, clock, 1.45, 1.2, 1.45), "snoozed"),
+        (lambda cast, clock: next_days(cast, clock, 1.2, 1.2), "open"),
+        (lambda cast, clock: spo2(cast.patient, 89), "open"),
+    ],
+    ids=["one lower reading", "clearly deeper", "a third signal"],
+)
+def test_worsening_within_the_high_level_ends_a_snooze(cast, alert, clock, then, state):
+    diary(cast.patient, breathlessness=1, cough=1)
+    actions.snooze(actor=cast.clinician, alert=judged(cast.patient)[0], days=7)
+    then(cast, clock)
+    assert [(one.level, one.state) for one in judged(cast.patient)] == [(Level.HIGH, state)]
+
+
 def test_a_second_signal_raises_the_level(cast, alert):
     diary(cast.patient, breathlessness=1, cough=1)
     (alert,) = judged(cast.patient)
