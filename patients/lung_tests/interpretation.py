@@ -56,6 +56,7 @@ def interpretation_of(test: LungTest) -> dict[str, Any] | None:
             for one in answer_sets
         ],
         "pre_test": str(pre_test.pk) if pre_test else None,
+        "pre_test_version": pre_test.result.version if pre_test and pre_test.result else None,
     }
 
 

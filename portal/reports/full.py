@@ -59,20 +59,22 @@ class FullReport:
     findings: list[tuple[str, str]]
     advice: list[str]
     notes: list[str]
-    pre_test: LungTest | None
+    before: Analysis | None  # The bronchodilator.
     signature: str
 
     @property
     def pre_curve(self) -> FlowCurve | None:
-        before = self.pre_test.result.details if self.pre_test and self.pre_test.result else {}
+        before = self.before.details if self.before else {}
         best = before.get("best_blow_index")
         return None if best is None or not (curve := before["blows"][best]["curve"]) else FlowCurve.from_dict(curve)
 
 
 def full_report(test: LungTest, analysis: Analysis) -> FullReport:
     meaning = interpretation_of(test) or {}
-    pre_test = LungTest.objects.filter(pk=meaning["pre_test"]).first() if meaning.get("pre_test") else None
-    table = _table(analysis, meaning, pre_test.result if pre_test else None)
+    before = None
+    if meaning.get("pre_test"):  # In the version that was interpreted, which a signed report keeps.
+        before = Analysis.objects.filter(test=meaning["pre_test"], version=meaning["pre_test_version"]).first()
+    table = _table(analysis, meaning, before)
     return FullReport(
         test=test,
         analysis=analysis,
@@ -92,7 +94,7 @@ def full_report(test: LungTest, analysis: Analysis) -> FullReport:
         findings=[(one["label"], one["text"]) for one in meaning.get("findings", ())] + _questionnaires(meaning),
         advice=meaning["screening"]["advice"] if meaning else [],
         notes=[*meaning.get("notes", [NO_SUBJECT]), *analysis.details["warnings"]],
-        pre_test=pre_test,
+        before=before,
         signature=signature(test, analysis),
     )
 

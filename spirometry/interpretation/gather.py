@@ -102,8 +102,8 @@ def _unless_reversed(after: Screening, result: Result, who: Subject, equation: s
         found = replace(found, reasons=(ratio_reason, "The pretest points to COPD, which would not reverse.", *others))
     if found.condition not in ("asthma", "obstruction"):
         return after
-    reason = f"This rests on the test before the bronchodilator; after it FEV1/FVC is {result.fev1_fvc:.2f}."
-    return replace(found, reasons=(reason, *found.reasons))
+    reversal = f"After the bronchodilator FEV1/FVC is {result.fev1_fvc:.2f}."
+    return replace(found, reasons=("This rests on the test before the bronchodilator.", *found.reasons, reversal))
 
 
 def _percent_interval(fev1: Compared | None) -> Interval | None:

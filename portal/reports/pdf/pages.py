@@ -124,11 +124,3 @@ def _over_read(report: FullReport) -> list[Flowable]:
     if len(text) > LONGEST_OVER_READ:
         text = f"{text[:LONGEST_OVER_READ]}… (cut short here; the portal has the whole text)"
     return [paragraph(text), Spacer(0, 3), paragraph(f"Signed by {report.signature}", bold=True)]
-
-
-# The names under which the visit summary imports the layout helpers.
-_facts, _one_page, _section = facts, one_page, section
-
-
-def _heading(title: str, holder: Any, size: float) -> list[Flowable]:
-    return heading(title, holder.patient, size)

@@ -6,10 +6,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from patients.lung_tests.analysis import run_analysis
+from patients.lung_tests.results import store_result
 from patients.lung_tests.review import sign_off
-from patients.lung_tests.values import record_curves
+from patients.lung_tests.values import record_curves, typed_result
 from patients.people.entries import Stamp
 from spirometry.simulation import flow_curve
+from spirometry.typed import Values
 from tests.factories import make_patient, make_test, upload_test, web_as
 from tests.needs import missing
 from tests.portal.api.test_reports import blown
@@ -94,3 +96,11 @@ def test_strangers_find_nothing(cast, route):
     assert {
         web_as(user).get(path).status_code for user in (cast.other_clinician, cast.other_patient.user, cast.admin)
     } == {404}
+
+
+def test_a_signed_report_keeps_the_values_before_the_bronchodilator(cast):
+    before = blown(cast.patient, 1.6, minutes_ago=20, fields={"bronchodilator": "pre"})
+    after = blown(cast.patient, 2.0, fields={"bronchodilator": "post"})
+    sign_off(actor=cast.clinician, test=after, version=1, over_read="")
+    store_result(test=before, result=typed_result(Values(1.9, 3.2)))
+    assert page_of(cast.clinician, after).context["report"].indices[0].cells[:2] == ["1.60", "2.00"]
