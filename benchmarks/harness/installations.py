@@ -75,8 +75,13 @@ class Installation:
     def logs(self) -> str:
         return "\n".join(f"== {log.stem}\n{log.read_text()}" for log in sorted(self.folder.glob("*.log")))
 
+    def call(self, function: str, *numbers: int) -> Any:
+        """Run one of the harness's `module:function`s with this installation's settings."""
+        arguments = " ".join(map(str, numbers))
+        return json.loads(self.run(f"python -m benchmarks.harness.inside benchmarks.harness.{function} {arguments}"))
+
     def add_patients(self, count: int) -> list[Phone]:
-        return [self.phone(token) for token in json.loads(self.run(f"python -m benchmarks.harness.people {count}"))]
+        return [self.phone(token) for token in self.call("people:patients_with_tokens", count)]
 
     def phone(self, token: str) -> Phone:
         return Phone(self.url, {**self.headers, "Authorization": f"Bearer {token}"})
@@ -126,6 +131,13 @@ class Clinic(Installation):
 
     def start_service(self, service: str, name: str = "") -> Process:
         return self.spawn(name or service, self.services[service]["command"])
+
+    def populate(self, count: int) -> dict[str, Any]:
+        self.run(self.services["migrate"]["command"])
+        return self.call("population:populate", count)
+
+    def start_web(self) -> None:
+        self.start_service("web").wait_until(self.is_healthy, "the web server was healthy")
 
     def start(self) -> None:
         """One process for each of Breathline's own services."""

@@ -1,29 +1,31 @@
-"""Run inside an installation: makes a pulmonologist and simulated patients, and prints their tokens as JSON."""
+"""Simulated people, made inside an installation."""
 
-import json
-import sys
 from datetime import date
+from typing import Any
 
-import django
-
-
-def main(count: int) -> None:
-    django.setup()
-    from patients.accounts.actions import create_user, issue_token
-    from patients.accounts.models import Role
-    from patients.people.actions import add_patient, give_consent
-
-    doctor = create_user(actor=None, login="doctor@example.org", role=Role.PULMONOLOGIST, name="Dr", password=None)
-    tokens = []
-    for number in range(count):
-        name = f"Simulated Person{number}"
-        user = create_user(actor=None, login=f"person{number}@example.org", role=Role.PATIENT, name=name, password=None)
-        details = {"name": name, "sex": "male", "birth_date": date(1956, 3, 1), "simulated": True}
-        patient = add_patient(actor=None, user=user, care_team=[doctor], height_cm=172, **details)  # type: ignore[arg-type]
-        give_consent(actor=user, patient=patient, version=1, text="Simulated.")
-        tokens.append(issue_token(actor=None, user=user, label="Harness")[1])
-    print(json.dumps(tokens))
+from patients.accounts.actions import create_user, issue_token
+from patients.accounts.models import Role, User
+from patients.people.actions import add_patient, give_consent
+from patients.people.models import Patient
 
 
-if __name__ == "__main__":
-    main(int(sys.argv[1]))
+def new_user(login: str, role: str) -> User:
+    return create_user(actor=None, login=f"{login}@example.org", role=role, name=login, password=None)
+
+
+def new_patient(login: str, doctor: User, **details: Any) -> Patient:
+    user = new_user(login, Role.PATIENT)
+    details |= {"name": f"Simulated {login.title()}", "sex": "male", "birth_date": date(1956, 3, 1), "simulated": True}
+    patient = add_patient(actor=None, user=user, care_team=[doctor], height_cm=172, **details)
+    give_consent(actor=user, patient=patient, version=1, text="Simulated.")
+    return patient
+
+
+def token_of(user: User | None) -> str:
+    assert user
+    return issue_token(actor=None, user=user, label="Harness")[1]
+
+
+def patients_with_tokens(count: int) -> list[str]:
+    doctor = new_user("doctor", Role.PULMONOLOGIST)
+    return [token_of(new_patient(f"person{number}", doctor).user) for number in range(count)]
