@@ -32,20 +32,20 @@ services:
 
   tests-worker:
     <<: *app
-    command: celery --app portal.celery worker --queues tests --concurrency 1
+    command: celery --app portal.celery worker --queues tests --concurrency 1 --without-gossip --without-heartbeat
     deploy: {replicas: 2}
 
   alerts-worker:
     <<: *app
-    command: celery --app portal.celery worker --queues alerts --concurrency 1
+    command: celery --app portal.celery worker --queues alerts --concurrency 1 --without-gossip --without-heartbeat
 
   mail-worker:
     <<: *app
-    command: celery --app portal.celery worker --queues mail --concurrency 1
+    command: celery --app portal.celery worker --queues mail --concurrency 1 --without-gossip --without-heartbeat
 
   bulk-worker:
     <<: *app
-    command: celery --app portal.celery worker --queues bulk --concurrency 1
+    command: celery --app portal.celery worker --queues bulk --concurrency 1 --without-gossip --without-heartbeat
 
   beat:
     <<: *app

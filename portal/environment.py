@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 from urllib.parse import urlsplit
 
 import environ
+from django.conf.locale import LANG_INFO
 from django.core.exceptions import ImproperlyConfigured
 
 env = environ.Env()
@@ -41,6 +42,13 @@ def switch(name: str, default: bool) -> bool:
     if word not in SWITCH_WORDS:
         _refuse(name, "true or false")
     return SWITCH_WORDS[word]
+
+
+def languages() -> list[tuple[str, str]]:
+    codes = dict.fromkeys(["en", *_text("BREATHLINE_LANGUAGES").lower().replace("_", "-").replace(",", " ").split()])
+    if not all("name_local" in LANG_INFO.get(code, {}) for code in codes):
+        _refuse("BREATHLINE_LANGUAGES", "language codes that Django knows, such as en,es,pt-br")
+    return [(code, str(LANG_INFO[code]["name_local"])) for code in codes]
 
 
 def site_url() -> str:

@@ -226,8 +226,9 @@ ANALYSIS_REQUEUE_S = whole_number("BREATHLINE_REQUEUE_S", 30, least=1)
 ANALYSIS_LEASE_S = whole_number("BREATHLINE_LEASE_S", 120, least=2)
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
-    # The visibility time-out only has to outlast the longest task: sweeps bring back lost jobs much sooner.
-    {**REDIS_TIMEOUTS, "global_keyprefix": REDIS_PREFIX, "max_retries": 0, "visibility_timeout": 2 * 3600}
+    # Sweeps bring back lost jobs, so Redis need not track acknowledgements. Nor should it: one that timed out would
+    # keep its prefetch slot, and that worker would never take another task.
+    {**REDIS_TIMEOUTS, "global_keyprefix": REDIS_PREFIX, "max_retries": 0, "ack_emulation": False}
     if REDIS_URL
     else {"polling_interval": 0.05}
 )
@@ -236,7 +237,7 @@ CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_BROKER_POOL_LIMIT = 32  # Above the number of web threads, so that none waits for another's time-out.
 CELERY_TASK_IGNORE_RESULT = True
-CELERY_TASK_ACKS_LATE = True
+CELERY_TASK_ACKS_LATE = True  # With a prefetch of one, a busy worker holds back no task that another could take.
 CELERY_BEAT_SCHEDULER = "portal.scheduler:SweepScheduler"
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 250_000  # KiB
@@ -256,7 +257,8 @@ MAIL_RETRY_S = whole_number("BREATHLINE_MAIL_RETRY_S", 30, least=1)
 GOLD_EDITION = environment.one_of("BREATHLINE_GOLD_EDITION", DEFAULT_GOLD_EDITION, GOLD_EDITIONS)
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English")]
+LANGUAGES = environment.languages()
+LOCALE_PATHS = [DATA_DIR / "locale"]
 TIME_ZONE = "UTC"
 FORMAT_MODULE_PATH = "portal.formats"
 

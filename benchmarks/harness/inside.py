@@ -1,4 +1,4 @@
-"""Calls a function inside an installation and prints its result as JSON: `python -m ... MODULE:FUNCTION [INTEGER...]`."""
+"""Calls MODULE:FUNCTION with the integers that follow it, inside an installation, and prints the result as JSON."""
 
 import json
 import pkgutil
