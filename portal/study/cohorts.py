@@ -39,7 +39,16 @@ def new_cohort(request: Request) -> HttpResponse:
     form = NewCohortForm(posted(request), initial={"id": uuid4(), "time_zone": "UTC", "consent_text": default_text()})
     intro = "All of this can be changed later. The cohort starts with a daily test, SpO2 and symptom check-in."
     back = reverse("study:cohorts")
-    return form_page(request, form, create, back=back, title="New cohort", intro=intro, submit="Create the cohort")
+    return form_page(
+        request,
+        form,
+        create,
+        back=back,
+        template="study/new_cohort.html",
+        title="New cohort",
+        intro=intro,
+        submit="Create the cohort",
+    )
 
 
 @for_study_admins

@@ -79,9 +79,11 @@ def invitations(request: Request, cohort_id: UUID) -> HttpResponse:
         expiry = dict(open_invitations().filter(patient__cohort=cohort).values_list("patient", "expires_at"))
         order = sorted(patients, key=lambda patient: (patient.pk in expiry, expiry.get(patient.pk)))
         chosen = sorted(order[:MOST_SHEETS], key=lambda patient: patient.study_id)
-        with refusals_as_messages(request), transaction.atomic():
-            if sheets := [_issue(request, patient) for patient in chosen]:
+        with refusals_as_messages(request):
+            with transaction.atomic():
+                sheets = [_issue(request, patient) for patient in chosen]
                 trail.read_many(request.user, "study.invitation", patients=chosen)
+            if sheets:
                 return _sheets_page(request, sheets, reverse("study:roster", args=[cohort_id]))
     invitable = awaiting_invitation(cohort, even_if_invited=True).count()
     return tab_page(

@@ -20,6 +20,7 @@ from portal.forms import posted, text_area
 from portal.study.pages import tab_page
 from portal.study.validation_charts import bland_altman_figure, identity_figure
 from portal.study.validation_work import work_in_hand
+from portal.templatetags.display import MISSING
 from spirometry.typed import parse_volume_l
 from spirometry.validation import INDICES, PAPERS, Agreement, Score
 
@@ -44,6 +45,14 @@ class Row:
     @property
     def group(self) -> str:
         return GROUP_TITLES.get(self.column.group, "")
+
+    @property
+    def bias(self) -> str:
+        return MISSING if self.agreement.bias is None else f"{self.agreement.bias:+z.2f}"
+
+    @property
+    def limits(self) -> str:
+        return "{:+z.2f} to {:+z.2f}".format(*self.agreement.limits) if self.agreement.limits else MISSING
 
     @property
     def correlation(self) -> float | None:

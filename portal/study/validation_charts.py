@@ -38,7 +38,7 @@ def bland_altman_figure(points: Points, agreement: Agreement, quantity: str) -> 
                 {**across, "y0": level, "y1": level, "line": {"color": INK, "width": 1, "dash": dash}}
                 for _, level, dash in levels
             ],
-            "annotations": [{**beside, "y": level, "text": f"{name}<br>{level:+.2f}"} for name, level, _ in levels],
+            "annotations": [{**beside, "y": level, "text": f"{name}<br>{level:+z.2f}"} for name, level, _ in levels],
         },
     }
 

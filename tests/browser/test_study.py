@@ -1,8 +1,9 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from patients.people.models import Patient
+from patients.people.models import Consent, Patient
 from portal.accounts.first_admin import setup_path
+from spirometry.validation import open_set
 from tests.factories import PASSWORD, make_patient
 from tests.portal.study.test_validation_work import visit
 
@@ -20,7 +21,7 @@ def assert_accessible(page):
 
 
 def test_the_pages_lead_from_an_empty_server_to_a_running_cohort(open_page):
-    admin = open_page()
+    admin = open_page(timezone_id="Europe/Amsterdam")
     admin.goto(setup_path())
     admin.get_by_label("Your name").fill("Ada Admin")
     admin.get_by_label("E-mail address").fill("ada@example.org")
@@ -28,7 +29,7 @@ def test_the_pages_lead_from_an_empty_server_to_a_running_cohort(open_page):
     press(admin, "Create the account")
     follow(admin, "New cohort")
     admin.get_by_label("Title").fill("Spring <study>")
-    admin.get_by_label("Time zone").select_option("Europe/Amsterdam")
+    expect(admin.get_by_label("Time zone")).to_have_value("Europe/Amsterdam")
     admin.get_by_label("Arms").fill("Coached\nUsual care")
     press(admin, "Create the cohort")
 
@@ -78,6 +79,7 @@ def test_the_pages_lead_from_an_empty_server_to_a_running_cohort(open_page):
 def test_a_comparison_runs_in_the_background_and_its_profile_is_applied(open_page, cast):
     for person in range(4):
         visit(make_patient(cohort=cast.cohort), person, 7).delete()
+    Consent.objects.update(shares_audio=True)
     page = open_page(cast.admin)
     follow(page, cast.cohort.title)
     follow(page, "Validation")
@@ -91,3 +93,7 @@ def test_a_comparison_runs_in_the_background_and_its_profile_is_applied(open_pag
     press(page, "Apply")
     expect(page.get_by_text("Last run on")).to_contain_text("4 tests")
     assert cast.cohort.device_profiles.get().analyses.count() == 4
+    with page.expect_download() as download:
+        press(page, "Download 4 pairs")
+    with open_set(download.value.path()) as exported:
+        assert len(exported.pairs) == 4
