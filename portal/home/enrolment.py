@@ -80,7 +80,7 @@ def consent(request: Request) -> HttpResponse:
             agree_to_terms(actor=request.user, patient=patient, **answers)
             return redirect("home:today" if earlier else "home:welcome_details")
         if form.cleaned_data["version"] != terms.version:
-            form.data = {**form.data.dict(), "version": terms.version, "agrees": ""}  # type: ignore[attr-defined]
+            form.data = {**form.data.dict(), "version": terms.version, "agrees": ""}
     context = {"patient": patient, "form": form, "terms": terms, "earlier": earlier}
     # This page stands in for Today, and must not hide urgent advice.
     return render(request, "home/consent.html", {**context, "advice": earlier and current_advice(patient)})

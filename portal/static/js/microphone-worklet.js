@@ -3,6 +3,12 @@ class Capture extends AudioWorkletProcessor {
   samples = new Float32Array(1024);
   filled = 0;
   energy = 0;
+  running = true;
+
+  constructor() {
+    super();
+    this.port.onmessage = () => (this.running = false);
+  }
 
   process([[raw], [band]]) {
     for (let index = 0; index < (raw?.length ?? 0); index++) {
@@ -13,7 +19,7 @@ class Capture extends AudioWorkletProcessor {
         this.filled = this.energy = 0;
       }
     }
-    return true;
+    return this.running;
   }
 }
 registerProcessor("capture", Capture);

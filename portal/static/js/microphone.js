@@ -26,20 +26,34 @@ export class MicrophoneError extends Error {
   }
 }
 
+const loadWorklet = (context) => context.audioWorklet.addModule(new URL("microphone-worklet.js", import.meta.url));
+
+// Each new context fetches the worklet again. With no service worker to answer, this one outlasts a lost connection.
+const spare = window.AudioWorkletNode && !navigator.serviceWorker?.controller ? new AudioContext() : null;
+const spareLoaded = spare && loadWorklet(spare).then(() => true, () => false);
+spare?.suspend();
+
+const release = (context) => (context === spare ? context.suspend() : context.close()).catch(() => {});
+
 export async function openMicrophone() {
   if (!window.isSecureContext) throw new MicrophoneError("insecure");
   if (!navigator.mediaDevices?.getUserMedia || !window.AudioWorkletNode) throw new MicrophoneError("unsupported");
-  const context = new AudioContext();
+  let context = new AudioContext(); // Made in the tap, as Safari wants.
   context.resume().catch(() => {});
   let stream;
   try {
-    await context.audioWorklet.addModule(new URL("microphone-worklet.js", import.meta.url));
+    await loadWorklet(context).catch(async (error) => {
+      if (!(await spareLoaded)) throw new Error("no worklet", { cause: error });
+      release(context);
+      context = spare;
+      context.resume().catch(() => {});
+    });
     const audio = Object.fromEntries(VOICE_PROCESSING.map((name) => [name, false]));
     stream = await navigator.mediaDevices.getUserMedia({ audio });
     return new Microphone(context, stream);
   } catch (error) {
     stream?.getTracks().forEach((track) => track.stop());
-    context.close();
+    release(context);
     throw new MicrophoneError(CAUSES[error.name] ?? "unsupported");
   }
 }
@@ -109,7 +123,9 @@ class Microphone {
   close() {
     this.#track.stop();
     this.#source.disconnect();
-    if (this.#context.state !== "closed") this.#context.close().catch(() => {});
+    this.#capture.disconnect();
+    this.#capture.port.postMessage("stop");
+    release(this.#context);
     this.#wakeLock?.then((lock) => lock?.release());
   }
 }

@@ -124,10 +124,11 @@ def test_by_keyboard_at_double_zoom_and_through_interruptions(cast, open_phone, 
     assert LungTest.objects.get().result.fev1_l == pytest.approx(spirometry.analyze([sounds.blow()]).fev1_l, rel=0.03)
 
 
-def test_the_eighth_try_is_the_last(cast, open_phone):
-    page = open_phone(cast.patient.user)
+def test_the_eighth_try_is_the_last_even_through_a_gap_in_the_connection(cast, open_phone):
+    page = open_phone(cast.patient.user, service_workers="block")
     reach_the_first_blow(page)
     for tries in range(1, 9):
+        page.context.set_offline(tries in (3, 4))
         press(page, "Start the first blow" if tries == 1 else "Try again")
         press(page, "Stop now")
         expect(page.get_by_text(f"Tries used: {tries} of 8.")).to_be_visible()
