@@ -129,6 +129,8 @@ def test_the_eighth_try_is_the_last_even_through_a_gap_in_the_connection(cast, o
     reach_the_first_blow(page)
     for tries in range(1, 9):
         page.context.set_offline(tries in (3, 4))
+        if tries == 3:  # Playwright's offline switch does not reach a worklet's fetch.
+            page.evaluate("() => { AudioWorklet.prototype.addModule = () => Promise.reject(new Error('offline')) }")
         press(page, "Start the first blow" if tries == 1 else "Try again")
         press(page, "Stop now")
         expect(page.get_by_text(f"Tries used: {tries} of 8.")).to_be_visible()
