@@ -24,8 +24,8 @@ ACTIONS = {
 
 
 @receiver(list(ACTIONS))
-def record(signal: Signal, user: User, **kwargs: Any) -> None:
-    trail.changed(user, ACTIONS[signal], target=user)
+def record(signal: Signal, user: User, authenticator: Any = None, **kwargs: Any) -> None:
+    trail.changed(user, ACTIONS[signal], target=user, **({"factor": authenticator.type} if authenticator else {}))
 
 
 @receiver(user_login_failed)

@@ -31,6 +31,7 @@ def _actor(request: HttpRequest) -> User:
 class Listing(admin.ModelAdmin):
     """A list and nothing more."""
 
+    title: str
     list_display_links = None
     show_full_result_count = False
 
@@ -58,11 +59,12 @@ class Listing(admin.ModelAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         trail.read(_actor(request), f"admin.{self.opts.model_name}")
-        return super().changelist_view(request, {"title": str(self.opts.verbose_name_plural).capitalize()})
+        return super().changelist_view(request, {"title": self.title})
 
 
 @admin.register(User)
 class StaffAccounts(Listing):
+    title = "Staff accounts"
     list_display = ["username", "name", "role", "operator", "second_factor", "is_active", "last_login"]
     list_filter = ["is_active"]
     search_fields = ["username", "name"]
@@ -101,6 +103,7 @@ class StaffAccounts(Listing):
 
 @admin.register(AccessToken)
 class StaffTokens(Listing):
+    title = "Staff tokens"
     list_display = ["label", "user", "created_at", "last_used_at"]
     actions = ["revoke"]
 
@@ -116,6 +119,7 @@ class StaffTokens(Listing):
 
 @admin.register(Cohort)
 class Cohorts(Listing):
+    title = "Cohorts"
     list_display = ["title", "run_by", "size", "simulated", "created_at"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Cohort]:
@@ -130,6 +134,7 @@ class Cohorts(Listing):
 
 @admin.register(LungTest)
 class UnfinishedTests(Listing):
+    title = "Waiting and failed tests"
     list_display = ["id", "status", "attempts", "received_at", "due_at"]
     list_filter = ["status"]
     ordering = ["-received_at"]
@@ -147,6 +152,7 @@ class UnfinishedTests(Listing):
 class UnsentMail(Listing):
     """Without subject, text or a patient's address: a text may hold a password link."""
 
+    title = "Unsent mail"
     list_display = ["id", "about", "sent_to", "created_at", "attempts", "last_error", "due_at"]
     actions = ["send_now"]
 

@@ -19,6 +19,15 @@ class OperatorSite(admin.AdminSite):
     def has_permission(self, request: HttpRequest) -> bool:
         return getattr(request.user, "is_operator", False)
 
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        """Each list shows a part of its table, and is named for that part."""
+        apps = super().get_app_list(request, app_label)
+        for app in apps:
+            app["name"] = app["name"].replace("_", " ")
+            for entry in app["models"]:
+                entry["name"] = self.get_model_admin(entry["model"]).title  # type: ignore[attr-defined]
+        return apps
+
     def get_urls(self) -> list[URLPattern | URLResolver]:
         return [url for url in super().get_urls() if getattr(url, "name", None) not in CLOSED]
 

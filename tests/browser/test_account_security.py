@@ -29,7 +29,7 @@ def test_an_operator_sets_up_the_second_factor_makes_a_token_and_finds_both_in_t
     expect(page.get_by_role("cell", name="Nightly <script>")).to_be_visible()
 
     page.get_by_role("link", name="Accounts, jobs and mail").click()
-    page.get_by_role("link", name="Access tokens").click()
+    page.get_by_role("link", name="Staff tokens").click()
     page.locator("#action-toggle").check()
     page.get_by_label("Action:").select_option("revoke")
     page.get_by_role("button", name="Go").click()
@@ -39,5 +39,5 @@ def test_an_operator_sets_up_the_second_factor_makes_a_token_and_finds_both_in_t
     page.get_by_label("Staff name or login").fill(cast.admin.name)
     page.get_by_label("Kind").select_option("change")
     page.get_by_role("button", name="Search").click()
-    for action in ("second_factor.add", "token.issue", "token.revoke"):
+    for action in ("factor: totp", "token.issue", "token.revoke"):
         expect(page.get_by_role("cell", name=action)).to_have_count(1)

@@ -40,7 +40,7 @@ def impatient(mail_server):
     return {
         "DJANGO_SETTINGS_MODULE": "tests.system.operations.sabotage_settings",
         "BREATHLINE_REQUEUE_S": "1",
-        "BREATHLINE_LEASE_S": "4",
+        "BREATHLINE_LEASE_S": "6",
         "BREATHLINE_MAIL_RETRY_S": "1",
         "BREATHLINE_FROM_EMAIL": "breathline@example.org",
         "EMAIL_URL": f"smtp://127.0.0.1:{mail_server.port}",
