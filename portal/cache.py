@@ -47,6 +47,6 @@ class ForgivingRedisCache(RedisCache):
     def clear(self) -> None:
         """Only our own keys: Django's version empties the whole Redis database, queues and all."""
         self.local.clear()
-        client = self._cache.get_client(write=True)  # type: ignore[attr-defined]
+        client = self._cache.get_client(write=True)
         for key in client.scan_iter(re.sub(r"[][*?\\]", r"\\\g<0>", self.key_prefix) + ":*"):
             client.delete(key)

@@ -1,5 +1,7 @@
 """`/healthz` for anyone, and `/metrics` in Prometheus's text format for the operator."""
 
+from typing import Any
+
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.crypto import constant_time_compare
@@ -36,7 +38,7 @@ def metrics(request: HttpRequest) -> HttpResponse:
     stored, depths = backlog.in_database(), backlog.queue_depths()
     totals = {"database_up": int(stored is not None), "queue_up": int(bool(depths) and not dead_threads())}
     ages = {queue: heartbeat_age_s(queue) for queue in QUEUES}
-    by_queue = {
+    by_queue: dict[str, dict[str, Any]] = {
         "queue_depth": depths or {},
         "heartbeat_age_seconds": {queue: "+Inf" if age is None else round(age, 1) for queue, age in ages.items()},
     }

@@ -22,7 +22,7 @@ LEFT_OUT = {"django_session"}  # Everyone signs in again.
 
 
 def tables_at(migrations: Iterable[Migration]) -> dict[str, Table]:
-    state = MigrationLoader(None).graph.make_state(list(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(None).graph.make_state(list(migrations))
     return {
         model._meta.db_table: model
         for model in state.apps.get_models(include_auto_created=True)
