@@ -41,6 +41,7 @@ def demo():
         site.access = json.loads((site.data / "demo-access.json").read_text())
         phone = site.phone(site.access["patient"]["token"])
         site.test = phone.outcome(phone.upload(BLOWS).json()["id"])
+        site.run("breathline migrate audit 0001")  # As an older release would have left it.
         site.backup = site.folder / "backup.zip"
         site.run(f"breathline backup {site.backup}")
         site.kill("serve")
@@ -61,12 +62,16 @@ def contents(path):
 
 
 def test_everything_survives_the_way_to_postgresql_and_s3_and_back(demo, postgres, redis, s3):
-    with Embedded(DATABASE_URL=postgres.new_database(), REDIS_URL=redis.url, **s3) as moved, Embedded() as back:
-        moved.run("breathline migrate")  # As the compose file does on the first start.
+    with (
+        Embedded(DATABASE_URL=postgres.new_database(), REDIS_URL=redis.url, BREATHLINE_REQUEUE_S="1", **s3) as moved,
+        Embedded() as back,
+    ):
         moved.run(f"breathline restore {demo.backup}")
         moved.run(f"breathline backup {moved.folder}/again.zip")
+        back.run("breathline migrate")  # As the compose file does on the first start.
         back.run(f"breathline restore {moved.folder}/again.zip")
         back.run(f"breathline backup {back.folder}/again.zip")
+        assert moved.query("SELECT count(*) FROM pg_trigger WHERE tgname = 'audit_append_only'") == [(1,)]
         original = contents(demo.backup)
         assert len(original["tables/lung_tests_analysis.jsonl"]) > 100
         for copy in (contents(moved.folder / "again.zip"), contents(back.folder / "again.zip")):
@@ -79,6 +84,10 @@ def test_everything_survives_the_way_to_postgresql_and_s3_and_back(demo, postgre
         assert phone.http.get(f"/api/v1/tests/{demo.test['id']}/recordings/0/").content == BLOWS[0]
         assert phone.outcome(phone.upload(BLOWS).json()["id"])["result"]["fev1_l"] == demo.test["result"]["fev1_l"]
         assert not (moved.data / "files").exists()
+
+        redis.stop()
+        redis.start()
+        assert phone.outcome(phone.upload(BLOWS).json()["id"])["status"] == "done"
 
 
 def test_a_backup_is_private_and_never_restored_over_data(demo):
