@@ -7,7 +7,7 @@ from spirometry.recording import MAX_DURATION_S, DecodeError, LimitError
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8_000, 192_000
 MOST_CHANNELS = 8
-_MOST_SAMPLES = 2 * HIGHEST_RATE_HZ * MAX_DURATION_S
+_MOST_SAMPLES = 2 * 48_000 * MAX_DURATION_S  # Bounds memory: a FLAC of 90 kB can hold four times as many.
 _PADDING_S = 0.25  # Encoders lengthen a recording a little.
 
 NO_SOUND = "The file holds no sound. Record again, and let the recorder finish saving."
@@ -41,7 +41,10 @@ class Track:
         if frames > (MAX_DURATION_S + _PADDING_S) * self.sample_rate_hz:
             raise LimitError(f"The recording is longer than {MAX_DURATION_S} s. Record each blow as a short file.")
         if min(frames, MAX_DURATION_S * self.sample_rate_hz) * self.channels > _MOST_SAMPLES:
-            raise LimitError(f"The recording is too long for its {self.channels} channels. Save it as mono.")
+            raise LimitError(
+                "The recording is too long for its sample rate and channels. "
+                "Record each blow as a short file, in mono at 48000 Hz."
+            )
 
     def add(self, block: NDArray[np.float32]) -> None:
         """Append samples of shape (frames, channels)."""
@@ -52,5 +55,6 @@ class Track:
     def samples(self) -> NDArray[np.float32]:
         if not self.frames:
             raise DecodeError(NO_SOUND)
-        samples = np.concatenate(self._blocks)[: MAX_DURATION_S * self.sample_rate_hz]
+        self._blocks = [np.concatenate(self._blocks)]  # Frees the pieces.
+        samples = self._blocks[0][: MAX_DURATION_S * self.sample_rate_hz]
         return samples if self.gain == 1 else samples / self.gain
