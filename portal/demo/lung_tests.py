@@ -85,7 +85,7 @@ def _calibrate(person: Person, instruments: Instruments) -> StoredCalibration:
 
 def _phone(person: Person) -> dict[str, Any]:
     device = {"device_id": f"simulated-{person.patient.study_id}", "device_model": "Simulated phone"}
-    return {**device, "route": "browser", "position": "5cm"}
+    return {**device, "route": "browser", "position": "30cm"}
 
 
 def _upload(person: Person, recordings: list[Recording], days_ago: int, *, minutes: int = 0) -> LungTest:
