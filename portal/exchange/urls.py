@@ -1,4 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from portal.exchange.exports.page import exports
 
 app_name = "exchange"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("cohorts/<uuid:cohort_id>/exports/", exports, name="exports"),
+]

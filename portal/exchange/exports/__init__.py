@@ -1,0 +1,1 @@
+"""A cohort's measurements as one tidy table."""
