@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from benchmarks.accuracy.scores import INDICES, Comparison
@@ -15,7 +16,7 @@ def bland_altman(panels: list[tuple[str, Comparison, str]], title: str, path: Pa
     rows = -(-len(panels) // _COLUMNS)
     figure = Figure(figsize=(11, 2.8 * rows + 0.4), layout="constrained")
     figure.suptitle(title, fontsize=11)
-    first_of_index = {}
+    first_of_index: dict[str, Axes] = {}
     for number, (name, comparison, index) in enumerate(panels, start=1):
         axes = figure.add_subplot(rows, _COLUMNS, number)
         if index in first_of_index:

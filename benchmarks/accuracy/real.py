@@ -101,7 +101,7 @@ def targets(real: RealRun) -> list[Target]:
 def other_sound_targets() -> list[Target]:
     rng = np.random.default_rng(0)
     silences = [Recording(level * rng.standard_normal(80_000), 16_000) for level in (0, 1e-4, 1e-2)]
-    results = [analyze([sound]) for sound in (*data.other_sounds(), *silences)]
+    results = [analyze([sound]) for sound in (*map(decode, data.other_sounds()), *silences)]
     return [
         Target(
             f"Other sounds and silence that get a FEV1, of {len(results)}",

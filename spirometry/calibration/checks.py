@@ -55,8 +55,8 @@ def check_shape(model: FlowModel, visit: Visit) -> None:
         )
     if peak_error > np.log(_WORST_RATIO_ERROR) or not 0.55 < model.peak_factor < 2.7:
         raise CalibrationError(
-            f"Poor fit: these blows do not sound like a PEF of {visit.pef_l_s:.1f} L/s beside a FEV1 of {visit.fev1_l:.2f} L. "
-            "Check the values, or leave PEF out."
+            f"Poor fit: these blows do not sound like a PEF of {visit.pef_l_s:.1f} L/s beside a FEV1 of "
+            f"{visit.fev1_l:.2f} L. Check the values, or leave PEF out."
         )
 
 

@@ -1,4 +1,4 @@
-"""Sound with known answers: white noise whose amplitude is the square of a flow curve. It owes the simulator nothing."""
+"""Sound with known answers: white noise whose amplitude is the square of a flow curve. No simulator is involved."""
 
 import numpy as np
 
