@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from types import MappingProxyType
 
+from spirometry.wording import translatable as _
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -16,51 +18,54 @@ class Problem:
 PROBLEMS: Mapping[str, Problem] = MappingProxyType(
     {
         "no_blow": Problem(
-            "No blow heard", "We did not hear a blow, so breathe in fully and blow hard and long at the microphone."
+            "No blow heard", _("We did not hear a blow, so breathe in fully and blow hard and long at the microphone.")
         ),
         "moved": Problem(
             "Phone moved",
-            "The phone moved while you blew, so hold it still and at the same distance until you have finished.",
+            _("The phone moved while you blew, so hold it still and at the same distance until you have finished."),
         ),
         "cut_off_start": Problem(
-            "Start cut off", "The recording missed the start, so wait a second after it begins before you blow."
+            "Start cut off", _("The recording missed the start, so wait a second after it begins before you blow.")
         ),
         "clipped": Problem(
-            "Too loud", "The sound was too loud for the microphone, so hold the phone a little further away."
+            "Too loud", _("The sound was too loud for the microphone, so hold the phone a little further away.")
         ),
         "wind": Problem(
             "Wind on the microphone",
-            "Your breath overloaded the microphone, so tilt the phone a little out of the stream of air.",
+            _("Your breath overloaded the microphone, so tilt the phone a little out of the stream of air."),
         ),
         "too_quiet": Problem(
             "Too quiet",
-            "We could barely hear the blow, so find a quiet place and check that the microphone is near and uncovered.",
+            _("We could barely hear the blow, so find a quiet place and keep the microphone near and uncovered."),
         ),
         "noisy_room": Problem(
-            "Noisy room", "The room was noisy, so turn off any fan, radio or television, or find a quieter place."
+            "Noisy room", _("The room was noisy, so turn off any fan, radio or television, or find a quieter place.")
         ),
-        "cough": Problem("Cough", "We heard a cough, so rest, take a sip of water and try again when you are ready."),
+        "cough": Problem(
+            "Cough", _("We heard a cough, so rest, take a sip of water and try again when you are ready.")
+        ),
         "slow_start": Problem(
-            "Slow start", "The blow started slowly, so blast the air out as fast as you can from the very first moment."
+            "Slow start",
+            _("The blow started slowly, so blast the air out as fast as you can from the very first moment."),
         ),
         "cut_off_end": Problem(
-            "End cut off", "The recording ended while you were still blowing, so let it run until you have finished."
+            "End cut off", _("The recording ended while you were still blowing, so let it run until you have finished.")
         ),
-        "second_breath": Problem("Second breath", "We heard a second breath, so blow all the air out in one go."),
+        "second_breath": Problem("Second breath", _("We heard a second breath, so blow all the air out in one go.")),
         "stopped_early": Problem(
-            "Stopped early", "The blow stopped early, so keep blowing until no more air comes out."
+            "Stopped early", _("The blow stopped early, so keep blowing until no more air comes out.")
         ),
         "other_sound": Problem(
             "Speech or another sound",
-            "We heard a voice or another sound, so keep the room quiet and blow without using your voice.",
+            _("We heard a voice or another sound, so keep the room quiet and blow without using your voice."),
         ),
         "wheeze": Problem(
             "Wheeze or whistle",
-            "We heard a wheeze or whistle, so keep your lips apart, and tell your care team if it came from your chest.",
+            _("We heard a wheeze or whistle, so part your lips, and tell your care team if it came from your chest."),
         ),
         "method_saturated": Problem(
             "Beyond this method's range",
-            "You did nothing wrong: this blow was stronger than the chosen method can measure.",
+            _("You did nothing wrong: this blow was stronger than the chosen method can measure."),
         ),
     }
 )

@@ -10,9 +10,10 @@ from spirometry.hearing.floor import digital_silence
 from spirometry.hearing.series import decibels, frames
 from spirometry.quality import PROBLEMS
 from spirometry.recording import Recording
+from spirometry.wording import translatable as _
 
 _SHORTEST_S = 0.2
-_NOTHING_HEARD = "The microphone gave no sound at all, so check that it is allowed and not in use by another app."
+_NOTHING_HEARD = _("The microphone gave no sound at all, so check that it is allowed and not in use by another app.")
 
 
 @dataclass(frozen=True)

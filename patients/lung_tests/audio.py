@@ -1,9 +1,15 @@
 """Reading a test's stored sound."""
 
+import re
 from collections.abc import Iterator
+
+from django.utils.translation import gettext, gettext_noop
 
 from patients.lung_tests.models import LungTest, StoredRecording
 from spirometry import DecodeError, Recording, decode
+
+_NOT_KEPT = gettext_noop("It is no longer kept. Use a newer test.")
+_LABELLED = re.compile(r"Recording (?P<number>\d+)(?P<name> \(“.*”\))?: (?P<cause>.*)", re.DOTALL)
 
 
 class StorageUnavailable(Exception):
@@ -15,10 +21,18 @@ def load_recordings(test: LungTest) -> Iterator[Recording]:
     return map(_load, list(test.recordings.all()))
 
 
+def translated_failure(failure: str) -> str:
+    """A test's stored failure, which is English, in the reader's language."""
+    if parts := _LABELLED.fullmatch(failure):
+        label = gettext("Recording %(number)s") % {"number": parts["number"]}
+        return f"{label}{parts['name'] or ''}: {gettext(parts['cause'])}"
+    return failure and gettext(failure)
+
+
 def _load(stored: StoredRecording) -> Recording:
     label = f"Recording {stored.index + 1}" + (f" (“{stored.original_name}”)" if stored.original_name else "")
     if stored.deleted_at:
-        raise DecodeError(f"{label} is no longer kept. Use a newer test.")
+        raise DecodeError(f"{label}: {_NOT_KEPT}")
     try:
         content = stored.read()
     except Exception as error:

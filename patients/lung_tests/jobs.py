@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from patients.accounts.models import User
 from patients.audit import trail
@@ -15,7 +16,9 @@ from patients.lung_tests.models import LungTest, Status
 
 MAX_ATTEMPTS = 3
 SWEEP_BATCH = 100
-GAVE_UP = "The analysis stopped unexpectedly each time it was tried. The recordings are kept. Please do a new test."
+GAVE_UP = gettext_noop(
+    "The analysis stopped unexpectedly each time it was tried. The recordings are kept. Please do a new test."
+)
 
 
 def requeue_time() -> datetime:

@@ -11,6 +11,7 @@ from django.views.decorators.http import require_safe
 
 from patients.alerts.advice import Advice, current_advice
 from patients.care.queries import current_action_plan
+from patients.lung_tests.audio import translated_failure
 from patients.lung_tests.models import LungTest, Source
 from patients.lung_tests.queries import counted, open_test, timeline
 from patients.oximetry.queries import reading_near
@@ -49,7 +50,7 @@ def _advice_beside(test: LungTest) -> Advice | None:
 
 def _findings(test: LungTest) -> dict[str, Any]:
     if test.result is None:
-        return {"failure": test.failure and gettext(test.failure)}
+        return {"failure": translated_failure(test.failure)}
     details = test.result.details
     coaching = details.get("coaching", "")
     return {

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from spirometry.decoding import compressed, lossless
+from spirometry.decoding import compressed, lossless, refusals
 from spirometry.decoding.track import Track
 from spirometry.recording import MAX_FILE_BYTES, SIMULATED_NOTE, DecodeError, LimitError, Recording
 
@@ -22,7 +22,7 @@ def decode(source: str | os.PathLike[str] | bytes | bytearray | memoryview) -> R
     content = source if isinstance(source, bytes | bytearray | memoryview) else _read(Path(source))
     _check_size(len(content))
     if not len(content):
-        raise DecodeError("The file is empty. Record again, and let the recorder finish saving.")
+        raise DecodeError(refusals.EMPTY)
     content = bytes(content)
     track = lossless.read(content) or compressed.read(content)
     if content.rstrip(b"\0").endswith(SIMULATED_NOTE.encode()):
@@ -42,7 +42,7 @@ def _read(path: Path) -> bytes:
 
 def _check_size(size_bytes: int) -> None:
     if size_bytes > MAX_FILE_BYTES:
-        raise LimitError(f"The file is larger than {MAX_FILE_BYTES // 2**20} MB. Record each blow as a short file.")
+        raise LimitError(refusals.TOO_LARGE)
 
 
 def _valid_samples(track: Track) -> NDArray[np.float32]:
@@ -53,7 +53,7 @@ def _valid_samples(track: Track) -> NDArray[np.float32]:
         track.warnings.append("A few samples in the file were not numbers and count as silence.")
     peak = max(samples.max(), -samples.min())
     if peak > 32768 or invalid.mean() > _MOST_INVALID_SHARE:
-        raise DecodeError("The file is damaged: its samples are not valid sound. Record again, or save as 16-bit WAV.")
+        raise DecodeError(refusals.INVALID_SAMPLES)
     if peak > _LOUDEST_FLOAT:
         samples /= 32768
         track.warnings.append("The file's samples lie far past full scale and were read as 16-bit values.")

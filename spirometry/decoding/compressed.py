@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from spirometry.decoding import mp3
-from spirometry.decoding.track import ENDS_EARLY, HEAVY_COMPRESSION, NO_SOUND, Track
+from spirometry.decoding import mp3, refusals
+from spirometry.decoding.track import ENDS_EARLY, HEAVY_COMPRESSION, Track
 from spirometry.recording import DecodeError
 
 if TYPE_CHECKING:
@@ -29,7 +29,6 @@ _FIRST_OPUS_MUSIC_MODE = 16  # RFC 6716, section 3.1. The modes below it model s
 _MOST_MISSING_S = 0.3
 _MOST_BAD_PACKETS = 50
 _MOST_PACKETS = 100_000  # Twice what the shortest Opus frames need for the longest recording.
-_SAVE_AGAIN = "Record again, or save it as WAV, FLAC, M4A, MP3, Ogg or WebM."
 
 
 def read(content: bytes) -> Track:
@@ -38,23 +37,23 @@ def read(content: bytes) -> Track:
     try:
         with av.open(io.BytesIO(content), "r", container_options=_OPTIONS, metadata_errors="ignore") as container:
             if not container.streams.audio:
-                raise DecodeError(f"The file has no sound track. {_SAVE_AGAIN}")
+                raise DecodeError(refusals.NO_SOUND_TRACK)
             stream = container.streams.audio[0]
             if stream.codec_context is None:
-                raise DecodeError(f"The sound is stored in an encoding that cannot be read. {_SAVE_AGAIN}")
+                raise DecodeError(refusals.UNKNOWN_ENCODING)
             return _Reader(container, stream, content).read()
     except DecodeError:
         raise
     except (av.FFmpegError, ValueError, OSError, OverflowError) as error:
-        raise DecodeError(f"{_why_unreadable(content)} {_SAVE_AGAIN}") from error
+        raise DecodeError(_why_unreadable(content)) from error
 
 
 def _why_unreadable(content: bytes) -> str:
     if content[4:8] == b"ftyp" and b"moov" not in content:
-        return "The file lacks its index: the recorder or the copy stopped before it was complete."
+        return refusals.NO_INDEX
     if content[4:8] == b"ftyp" or content.startswith((b"RIFF", b"fLaC", b"OggS", b"\x1aE\xdf\xa3", b"ID3", b"#!AMR")):
-        return "The file is damaged or incomplete."
-    return "The file is not a sound recording in a known format."
+        return refusals.DAMAGED
+    return refusals.UNKNOWN_FORMAT
 
 
 class _Reader:
@@ -85,7 +84,7 @@ class _Reader:
                 raise
             damaged = True
         if self.track is None:
-            raise DecodeError(NO_SOUND)
+            raise DecodeError(refusals.NO_SOUND)
         if damaged or self._stated_s() > self.track.duration_s + _MOST_MISSING_S:
             self.track.warnings.append(ENDS_EARLY)
         if self.gap:
@@ -106,7 +105,7 @@ class _Reader:
 
         for count, packet in enumerate(self.container.demux(self.stream)):
             if count > _MOST_PACKETS:
-                raise DecodeError(f"The file is damaged: it holds far more packets than sound. {_SAVE_AGAIN}")
+                raise DecodeError(refusals.TOO_MANY_PACKETS)
             try:
                 frames = self.stream.decode(packet)
             except av.InvalidDataError:

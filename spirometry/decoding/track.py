@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from spirometry.decoding import refusals
 from spirometry.recording import MAX_DURATION_S, DecodeError, LimitError
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8_000, 192_000
@@ -10,7 +11,6 @@ MOST_CHANNELS = 8
 _MOST_SAMPLES = 2 * 48_000 * MAX_DURATION_S  # Bounds memory: a FLAC of 90 kB can hold four times as many.
 _PADDING_S = 0.25  # Encoders lengthen a recording a little.
 
-NO_SOUND = "The file holds no sound. Record again, and let the recorder finish saving."
 ENDS_EARLY = "The file is cut short or damaged, so only its first part was read. If the blow is cut off, record again."
 HEAVY_COMPRESSION = (
     "The sound is heavily compressed, which can shift the values. Record as WAV or at the highest quality setting."
@@ -20,12 +20,9 @@ HEAVY_COMPRESSION = (
 class Track:
     def __init__(self, sample_rate_hz: int, channels: int) -> None:
         if not LOWEST_RATE_HZ <= sample_rate_hz <= HIGHEST_RATE_HZ:
-            raise DecodeError(
-                f"The sample rate of {sample_rate_hz} Hz is outside {LOWEST_RATE_HZ} to {HIGHEST_RATE_HZ} Hz. "
-                "Record at 44100 or 48000 Hz."
-            )
+            raise DecodeError(refusals.RATE_OUT_OF_RANGE)
         if channels > MOST_CHANNELS:
-            raise LimitError(f"The file has {channels} channels; the limit is {MOST_CHANNELS}. Save it as mono.")
+            raise LimitError(refusals.TOO_MANY_CHANNELS)
         self.sample_rate_hz = sample_rate_hz
         self.channels = channels
         self.frames = 0
@@ -39,12 +36,9 @@ class Track:
 
     def check_length(self, frames: int) -> None:
         if frames > (MAX_DURATION_S + _PADDING_S) * self.sample_rate_hz:
-            raise LimitError(f"The recording is longer than {MAX_DURATION_S} s. Record each blow as a short file.")
+            raise LimitError(refusals.TOO_LONG)
         if min(frames, MAX_DURATION_S * self.sample_rate_hz) * self.channels > _MOST_SAMPLES:
-            raise LimitError(
-                "The recording is too long for its sample rate and channels. "
-                "Record each blow as a short file, in mono at 48000 Hz."
-            )
+            raise LimitError(refusals.TOO_MANY_SAMPLES)
 
     def add(self, block: NDArray[np.float32]) -> None:
         """Append samples of shape (frames, channels)."""
@@ -54,7 +48,7 @@ class Track:
 
     def samples(self) -> NDArray[np.float32]:
         if not self.frames:
-            raise DecodeError(NO_SOUND)
+            raise DecodeError(refusals.NO_SOUND)
         self._blocks = [np.concatenate(self._blocks)]  # Frees the pieces.
         samples = self._blocks[0][: MAX_DURATION_S * self.sample_rate_hz]
         return samples if self.gain == 1 else samples / self.gain

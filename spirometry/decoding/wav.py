@@ -5,7 +5,7 @@ import struct
 
 import numpy as np
 
-from spirometry.decoding.track import NO_SOUND
+from spirometry.decoding.refusals import NO_SOUND
 from spirometry.recording import DecodeError
 
 STREAMING_SIZE = 0x7FFF0000  # Recorders that cannot seek back state a size at least this large.

@@ -1,16 +1,22 @@
+import ast
+import inspect
 import re
 from html.parser import HTMLParser
 from pathlib import Path
 
 from django.test import Client
+from django.urls import reverse
 from django.utils.translation.trans_real import DjangoTranslation
 
 import portal
-from tests.factories import web_as
+from patients.lung_tests import jobs
+from spirometry import quality
+from spirometry.decoding import refusals
+from tests.factories import upload_test, web_as
 from tests.portal.home.pages import PLAN, own_pages
 
 SPOKEN_ATTRIBUTES = {"aria-label", "title", "alt", "placeholder", "data-question", "data-sign-out"}
-NAMES_AND_UNITS = {"Breathline", "Patient", "Cohort", "min", "agree"}  # The last is the factories' consent text.
+NAMES_AND_UNITS = {"Breathline", "Patient", "Cohort", "min", "agree", "blow", "wav"}  # The last are the factories' data.
 
 
 class Wording(HTMLParser):
@@ -41,6 +47,26 @@ def test_every_word_on_every_page_goes_through_translation(cast, monkeypatch):
             while count:
                 text, count = re.subn(r"⟦[^⟦⟧]*⟧", "", text)
             assert set(re.findall(r"[A-Za-z]{3,}", text)) <= theirs, name
+
+
+def marked_in(module):
+    """The texts that `makemessages` would put in the catalogue."""
+    calls = [node for node in ast.walk(ast.parse(inspect.getsource(module))) if isinstance(node, ast.Call)]
+    return {call.args[0].value for call in calls if getattr(call.func, "id", "") in ("_", "gettext_noop")}
+
+
+def test_coaching_and_causes_of_failure_reach_the_catalogue():
+    assert {problem.coaching for problem in quality.PROBLEMS.values()} == marked_in(quality)
+    assert {text for name, text in vars(refusals).items() if name.isupper()} == marked_in(refusals)
+    assert jobs.GAVE_UP in marked_in(jobs)
+
+
+def test_the_cause_of_a_failure_is_translated_apart_from_the_files_name(cast, monkeypatch):
+    test = upload_test(cast.patient, [b"no sound at all"])
+    catalogue = {"Recording %(number)s": "Aufnahme %(number)s", refusals.UNKNOWN_FORMAT: "Keine Tondatei."}
+    monkeypatch.setattr(DjangoTranslation, "gettext", lambda _, text: catalogue.get(text, text), raising=False)
+    page = web_as(cast.patient.user).get(reverse("home:result", args=[test.pk])).text
+    assert re.search(r"Aufnahme 1( \(“.*”\))?: Keine Tondatei\.", page)
 
 
 def test_scripts_hold_no_sentences():

@@ -177,9 +177,9 @@ def test_heavy_compression_gets_a_warning(make):
         (lambda: saved(NOISE)[:30], "damaged or incomplete"),
         (lambda: saved(NOISE[:0]), "holds no sound"),
         (lambda: encoded(NOISE, 48_000, "ipod", "aac")[:3000], "lacks its index"),
-        (lambda: saved(NOISE, 4_000), "4000 Hz"),
-        (lambda: saved(NOISE, 384_000), "384000 Hz"),
-        (lambda: saved(NOISE.reshape(-1, 12)), "12 channels"),
+        (lambda: saved(NOISE, 4_000), "outside 8000 to 192000 Hz"),
+        (lambda: saved(NOISE, 384_000), "outside 8000 to 192000 Hz"),
+        (lambda: saved(NOISE.reshape(-1, 12)), "more than 8 channels"),
     ],
 )
 def test_a_refusal_names_its_cause(make, cause):
