@@ -41,7 +41,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         return None
     if isinstance(error, exceptions.ValidationError):
         detail = error.detail if isinstance(error.detail, dict) else {"non_field_errors": error.detail}
-        fields = {name: _messages(problem) for name, problem in detail.items()}
+        fields = {str(name): _messages(problem) for name, problem in detail.items()}
         summary = " ".join(f"{name}: {' '.join(texts)}" for name, texts in fields.items())
         response.data = error_body("invalid", summary.replace("non_field_errors: ", ""), fields)
     else:
