@@ -1,1 +1,1 @@
-"""E-mail reminders at the patient's local time."""
+"""What is due today, and e-mail reminders of it at the patient's local time."""

@@ -14,7 +14,7 @@ from patients.care.queries import current_action_plan
 from patients.lung_tests.models import LungTest, Source
 from patients.lung_tests.queries import timeline
 from patients.people.models import Patient
-from portal.home.due import METERS, Due
+from patients.reminders.due import METERS, Due
 
 # A cookie from the server, because Safari clears what scripts store after a week, and a new id begins a new baseline.
 DEVICE_COOKIE = "breathline_device"

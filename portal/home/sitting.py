@@ -10,9 +10,9 @@ from django.views.decorators.http import require_POST, require_safe
 import spirometry
 from patients.alerts.advice import urgent_advice
 from patients.people.models import Patient
+from patients.reminders.due import due_today
 from portal.access import Request, for_patients
 from portal.api.errors import error_body
-from portal.home.due import due_today
 from portal.home.enrolment import collecting
 from portal.home.profile import render_with_profile
 from portal.throttling import rate_limited

@@ -6,8 +6,8 @@ from patients.alerts.advice import current_advice
 from patients.people.models import Patient
 from patients.people.queries import subject_on
 from patients.questionnaires.queries import due_questionnaires
+from patients.reminders.due import due_today
 from portal.access import Request
-from portal.home.due import due_today
 from portal.home.enrolment import collecting
 from portal.home.profile import render_with_profile
 

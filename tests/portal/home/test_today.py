@@ -7,7 +7,7 @@ from patients.cohorts.models import Schedule
 from patients.lung_tests.models import Source
 from patients.people.entries import Stamp
 from patients.questionnaires.actions import submit_answers
-from portal.home.due import due_today
+from patients.reminders.due import due_today
 from spirometry.questionnaires import BUILT_IN
 from tests.factories import make_patient, make_test, upload_test, web_as
 from tests.portal.home.sounds import quiet_room
