@@ -16,11 +16,13 @@ from django.views.decorators.http import require_safe
 
 from patients.audit import trail
 from patients.care.models import ActionPlan, CareEvent
+from patients.exercises.models import Prescription
 from patients.lung_tests.models import Analysis, StoredRecording
 from patients.lung_tests.queries import timeline
 from patients.people.access import open_own_record
 from patients.people.models import Consent, Entry, Height, Patient, Pause
 from patients.questionnaires.models import Definition
+from patients.reminders.models import Reminder
 from portal.access import Request, for_patients
 from portal.api.lung_tests import SIGNATURES
 
@@ -47,7 +49,8 @@ def download(request: Request) -> StreamingHttpResponse:
 def _read_me(patient: Patient) -> str:
     lines = [
         _("tests.csv has one line for each breathing test, and opens in a spreadsheet. Its times are yours."),
-        _("data.json has your details, consents, tests, curves, oxygen levels and answers. Its times are in UTC."),
+        _("data.json has your details, consents, tests, curves, oxygen levels, answers and exercises."),
+        _("Its times are in UTC, except the time that you chose for reminders."),
         _("Volumes are in litres and flows in litres a second. Values marked rough rest on no calibration."),
         _("For your care team's own notes and alerts, ask your clinic."),
     ]
@@ -69,7 +72,8 @@ def _tests_table(patient: Patient) -> Iterator[bytes]:
 def _everything(patient: Patient) -> Iterator[bytes]:
     """Every kind of timeline entry is included, so one that is added later cannot be forgotten here."""
     entries = [model for model in apps.get_models() if issubclass(model, Entry)]
-    owners: dict[type[Model], str] = dict.fromkeys([Consent, Height, Pause, ActionPlan, CareEvent, *entries], "patient")
+    others = [Consent, Height, Pause, ActionPlan, CareEvent, Prescription, Reminder]
+    owners: dict[type[Model], str] = dict.fromkeys([*others, *entries], "patient")
     owners |= {Patient: "pk", Analysis: "test__patient", StoredRecording: "test__patient"}
     owners |= {Definition: "answer_sets__patient"}
     yield f'{{"format": {FORMAT}'.encode()

@@ -28,6 +28,7 @@ STATIC_DIR = Path(__file__).resolve().parent.parent / "static"
 SCRIPTS = ("js/home/*.js", "js/microphone*.js")
 PROFILE_CACHE = "breathline-patient"
 ANY_ID = UUID(int=0)
+OUTBOX_ROUTES = {"test": "tests", "values": "values", "spo2": "spo2", "diary": "answers", "exercise": "exercises"}
 
 
 def site_for_scripts(request: HttpRequest | None) -> dict[str, Any]:
@@ -39,10 +40,7 @@ def site_for_scripts(request: HttpRequest | None) -> dict[str, Any]:
         "tasks": {name: reverse(f"home:{name}") for name in ("test", "values", "oxygen", "check_in")},
         "result": reverse("home:result", args=[ANY_ID]),
         "any_id": ANY_ID,
-        "api": {
-            kind: reverse(f"api:{name}")
-            for kind, name in {"test": "tests", "values": "values", "spo2": "spo2", "diary": "answers"}.items()
-        },
+        "api": {kind: reverse(f"api:{name}") for kind, name in OUTBOX_ROUTES.items()},
         "most_tries": MAX_RECORDINGS,
         "noisy_room_db": NOISY_ROOM_DB,
         "profile_cache": PROFILE_CACHE,

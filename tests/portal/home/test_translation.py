@@ -15,6 +15,7 @@ from spirometry.decoding import refusals
 from tests.factories import upload_test, web_as
 from tests.portal.home.pages import PLAN, own_pages
 
+SCRIPTS = Path(portal.__file__).parent / "static/js"
 SPOKEN_ATTRIBUTES = {"aria-label", "title", "alt", "placeholder", "data-question", "data-sign-out"}
 NAMES_AND_UNITS = {"Breathline", "Patient", "Cohort", "min", "agree", "blow", "wav"}  # The last are the factories' data.
 
@@ -70,7 +71,7 @@ def test_the_cause_of_a_failure_is_translated_apart_from_the_files_name(cast, mo
 
 
 def test_scripts_hold_no_sentences():
-    for script in (Path(portal.__file__).parent / "static/js/home").glob("*.js"):
+    for script in [*(SCRIPTS / "home").glob("*.js"), *(SCRIPTS / "game").glob("*.js")]:
         code = re.sub(r"/\*.*?\*/|// [^\n]*", "", script.read_text("utf-8"), flags=re.DOTALL)
         assert not re.findall(r"""["`][A-Z][a-z]+ [a-z]+""", code), script.name
 

@@ -42,7 +42,7 @@ export async function guidedTest(profile) {
 }
 
 async function openDraft(patient) {
-  return (await loadItems(patient)).items.findLast(outbox.isOpenDraft);
+  return (await loadItems(patient)).items.findLast((item) => item.kind === "test" && outbox.isOpenDraft(item));
 }
 
 function newTest({ patient, device_id }) {

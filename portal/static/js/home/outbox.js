@@ -1,6 +1,6 @@
 // Everything a patient enters is stored here first, and leaves only when the server has confirmed its id.
 //
-// An item's state is "draft" (a test still being blown), "waiting" or "refused".
+// An item's state is "draft" (a test or a game still under way), "waiting" or "refused".
 import { post, site } from "./server.js";
 import { deleteItem, loadItems, saveItem } from "./store.js";
 import { wavFile } from "./wav.js";
