@@ -17,7 +17,7 @@ from tests.portal.home.pages import PLAN, own_pages
 
 SCRIPTS = Path(portal.__file__).parent / "static/js"
 SPOKEN_ATTRIBUTES = {"aria-label", "title", "alt", "placeholder", "data-question", "data-sign-out"}
-NAMES_AND_UNITS = {"Breathline", "Patient", "Cohort", "min", "agree", "blow", "wav"}  # The last are the factories' data.
+NAMES_AND_UNITS = {"Breathline", "Patient", "Cohort", "min", "agree", "blow", "wav"}  # With the factories' data.
 
 
 class Wording(HTMLParser):
