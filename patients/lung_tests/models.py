@@ -97,6 +97,10 @@ class LungTest(Entry, Captured):
     def is_waiting(self) -> bool:
         return self.status in (Status.QUEUED, Status.RUNNING)
 
+    @property
+    def simulated(self) -> bool:
+        return self.patient.simulated or bool(self.result and self.result.simulated)
+
 
 class StoredRecording(models.Model):
     """The bytes as uploaded. Retention deletes the file and keeps the row."""
@@ -178,6 +182,7 @@ class Analysis(models.Model):
     reference_equation = models.CharField(max_length=30)
     series = models.CharField(max_length=64)  # Values may be compared directly only within one series.
     rough = models.BooleanField()
+    simulated = models.BooleanField(default=False)  # The sound says so itself, whoever's record it is in.
 
     fev1_l = models.FloatField(null=True)
     fev1_low_l = models.FloatField(null=True)

@@ -10,6 +10,7 @@ from django.db.models import OuterRef, Subquery
 from patients.cohorts.models import DEFAULT_METHOD
 from patients.lung_tests.models import Analysis, LungTest, Source, Status, StoredCalibration
 from patients.people.entries import note_new_data
+from spirometry.recording import SIMULATED_NOTE
 from spirometry.result import Result
 
 BATCH_SIZE = 500
@@ -29,6 +30,7 @@ def build_analysis(
         calibration=calibration,
         reference_equation=test.patient.reference_equation,
         series=_series(test, result, calibration),
+        simulated=SIMULATED_NOTE in result.warnings,
         fev1_low_l=low_l,
         fev1_high_l=high_l,
         problems=[problem for blow in result.blows for problem in blow.problems],

@@ -41,7 +41,8 @@ class PatientBundle(FileView):
         query = BundleQuery(data=request.query_params)
         query.is_valid(raise_exception=True)
         trail.exported(self.actor, "patient.fhir", patient=patient)
-        return JsonResponse(patient_bundle(patient, **query.validated_data), content_type=FHIR_TYPE)
+        bundle = patient_bundle(patient, with_over_reads=self.actor.role == Role.PULMONOLOGIST, **query.validated_data)
+        return JsonResponse(bundle, content_type=FHIR_TYPE)
 
 
 urlpatterns = [path("patients/<uuid:patient_id>/fhir/", PatientBundle.as_view(), name="fhir")]

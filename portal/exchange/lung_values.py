@@ -16,14 +16,15 @@ _FIELDS = {
 }
 _NEED_THE_END_OF_THE_BLOW = ("fvc", "fev1_fvc", "fef2575")
 _BEST_GRADE_FIRST = "ABCDEUF"
-_QUALIFIERS = ("rough", "fvc_reliable", "fev1_grade", "fvc_grade", "method", "calibration_kind", "series", "version")
+_QUALITY = ("rough", "simulated", "fvc_reliable", "fev1_grade", "fvc_grade")
+_ORIGIN = ("method", "calibration_kind", "series", "version", "reference_equation")
 
 # For `LungTest.objects.values()`. The database picks the intervals out, so no curve is loaded.
 TEST_FIELDS = (
     "source",
     "bronchodilator",
     "device_model",
-    *(f"result__{name}" for name in _QUALIFIERS),
+    *(f"result__{name}" for name in _QUALITY + _ORIGIN),
     *(f"result__{field}" for field, _ in _FIELDS.values()),
     *(f"result__details__{interval}" for _, interval in _FIELDS.values()),
 )
@@ -32,7 +33,8 @@ TEST_FIELDS = (
 @dataclass(frozen=True)
 class LungValue:
     measure: str
-    value: float
+    value: float  # As exported.
+    exact: float
     interval: tuple[float, float] | None
     grade: str
     unreliable: bool
@@ -50,6 +52,7 @@ def lung_values(test: Mapping[str, Any]) -> Iterator[LungValue]:
             yield LungValue(
                 measure,
                 round(value, digits),
+                value,
                 (round(ends[0], digits), round(ends[1], digits)) if ends else None,
                 grades.get(measure, fvc_grade),
                 cut_short and measure in _NEED_THE_END_OF_THE_BLOW,

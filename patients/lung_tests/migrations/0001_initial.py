@@ -30,6 +30,7 @@ class Migration(migrations.Migration):
                 ('reference_equation', models.CharField(max_length=30)),
                 ('series', models.CharField(max_length=64)),
                 ('rough', models.BooleanField()),
+                ('simulated', models.BooleanField(default=False)),
                 ('fev1_l', models.FloatField(null=True)),
                 ('fev1_low_l', models.FloatField(null=True)),
                 ('fev1_high_l', models.FloatField(null=True)),

@@ -20,12 +20,16 @@ PSEUDONYMISED = {
     "pulse_oximeter or questionnaire.",
     "interval_low": "Lower end of a microphone estimate's 95% interval.",
     "interval_high": "Upper end of that interval.",
+    "percent_predicted": "Of the reference value. Empty if the value is rough or unreliable, if the equation does not "
+    f"cover the measure or the person, and from age {AGE_CAP_YEARS}.",
+    "z_score": "Against the same reference; the lower limit of normal is -1.645.",
+    "reference_equation": "Of those two: gli-global, gli-2012 or nhanes3.",
     "rough": "1: a microphone estimate without a personal calibration. Follow its changes; do not trust its litres.",
     "unreliable": "1: no blow was followed to its end, so this FVC, ratio or FEF25-75 must not be interpreted.",
     "grade": "Quality from A to F, or U: the FEV1 grade for FEV1 and PEF, the FVC grade for FVC and FEF25-75, the "
     "worse of the two for the ratio. A microphone's grades use only the criteria that sound can show.",
     "excluded": "1: a clinician excluded the value.",
-    "simulated": "1: simulated data, from no real person.",
+    "simulated": "1: the patient is simulated, or the sound of this test is.",
     "imported": "1: came from an imported file.",
     "bronchodilator": "pre or post, if stated.",
     "on_oxygen": "1: an oximeter reading on supplemental oxygen.",

@@ -50,6 +50,8 @@ def _permit(actor: User, cohort: Cohort, identified: bool) -> None:
 def _record(actor: User, cohort: Cohort, identified: bool, extension: str) -> str:
     """Audit the export, and return its file name."""
     trail.exported(actor, "cohort.export", cohort=cohort, format=extension, identified=identified)
+    if identified:  # So that a search of the trail by patient finds it too.
+        trail.read_many(actor, "cohort.export_identified", patients=cohort.patients.only("cohort"))
     kind = "identified" if identified else "pseudonymised"
     words = [slugify(cohort.title)[:60] or "cohort", "simulated" if cohort.simulated else "", kind]
     return f"{'-'.join(filter(None, words))}.{extension}"

@@ -12,11 +12,12 @@ from patients.cohorts.models import Cohort
 from patients.lung_tests.models import LungTest, Source
 from patients.oximetry.models import OximetryReading
 from patients.people.models import Patient
-from patients.people.queries import height_cm_on
+from patients.people.queries import height_cm_on, subject_on
 from patients.questionnaires.models import AnswerSet, Definition
 from portal.exchange.exports.dictionary import AGE_CAP_YEARS, MEASURES, columns
-from portal.exchange.lung_values import TEST_FIELDS, lung_values
+from portal.exchange.lung_values import TEST_FIELDS, LungValue, lung_values
 from spirometry.questionnaires import Questionnaire
+from spirometry.reference import OutOfRange, Prediction, predict
 
 Row = dict[str, Any]
 
@@ -68,7 +69,7 @@ def _rows_of(patient: Patient, questionnaire: Callable[[int], Questionnaire]) ->
     readings = _by_time(patient.oximetryreadings.all(), "spo2_percent", "pulse_bpm", "on_oxygen")
     answer_sets = _by_time(patient.answersets.all(), "slug", "definition", "answers", "scores")
     entries = heapq.merge(
-        ((test, _test_rows(test, series)) for test in tests),
+        ((test, _test_rows(patient, test, series)) for test in tests),
         ((reading, _oximetry_rows(reading)) for reading in readings),
         ((answers, _answer_rows(answers, questionnaire(answers["definition"]))) for answers in answer_sets),
         key=lambda pair: pair[0]["taken_at"],
@@ -107,18 +108,40 @@ def _person(patient: Patient, day_zero: date) -> Row:
     }
 
 
-def _test_rows(test: Row, series: dict[str, int]) -> Iterator[Row]:
+def _test_rows(patient: Patient, test: Row, series: dict[str, int]) -> Iterator[Row]:
     shared = {
         **{name: test[name] for name in ("source", "bronchodilator", "device_model")},
         **{name: test[f"result__{name}"] for name in ("rough", "method", "version")},
+        "simulated": patient.simulated or test["result__simulated"],
         "calibration": test["result__calibration_kind"] if test["source"] == Source.MICROPHONE else None,
         # The stored key is a digest of the phone's id, so it is replaced by a count.
         "series": series.setdefault(test["result__series"], len(series) + 1),
     }
+    prediction = None if test["result__rough"] else _prediction(patient, test)
     for one in lung_values(test):
         low, high = one.interval or (None, None)
         quality = {"interval_low": low, "interval_high": high, "grade": one.grade, "unreliable": one.unreliable}
-        yield shared | _measured(one.measure, one.value) | quality
+        yield shared | _measured(one.measure, one.value) | quality | _compared(one, prediction)
+
+
+def _prediction(patient: Patient, test: Row) -> Prediction | None:
+    who = subject_on(patient, test["local_day"])
+    if who is None or who.age_years >= AGE_CAP_YEARS:  # A predicted value would give the age away.
+        return None
+    try:
+        return predict(who, test["result__reference_equation"])
+    except OutOfRange:
+        return None
+
+
+def _compared(one: LungValue, prediction: Prediction | None) -> Row:
+    if prediction is None or one.unreliable or one.value <= 0 or not (norm := getattr(prediction, one.measure)):
+        return {}
+    return {
+        "percent_predicted": round(norm.percent_predicted(one.exact), 1),
+        "z_score": round(norm.z_score(one.exact), 2),
+        "reference_equation": prediction.equation,
+    }
 
 
 def _oximetry_rows(reading: Row) -> Iterator[Row]:

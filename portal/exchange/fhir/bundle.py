@@ -20,14 +20,14 @@ SPO2_CODES = ("2708-6", "59408-5")  # The vital-signs profile wants the first be
 HEART_RATE, HEIGHT = "8867-4", "8302-2"
 
 
-def patient_bundle(patient: Patient, since: date = date.min) -> Json:
+def patient_bundle(patient: Patient, *, with_over_reads: bool, since: date = date.min) -> Json:
     def recent(entries: Any) -> Any:
         return entries.filter(local_day__gte=since).order_by("taken_at", "id")
 
     resources = [
         _patient(patient),
         *_heights(patient),
-        *lung_test_resources(patient, recent(patient.lungtests)),
+        *lung_test_resources(patient, recent(patient.lungtests), with_over_reads=with_over_reads),
         *_oximetry(patient, recent(patient.oximetryreadings)),
         *_answers(patient, recent(patient.answersets)),
     ]
@@ -35,14 +35,8 @@ def patient_bundle(patient: Patient, since: date = date.min) -> Json:
     bundle = {"resourceType": "Bundle", "type": "collection", "timestamp": timezone.now().isoformat(), "entry": entries}
     if patient.simulated:
         for resource in [bundle, *resources]:
-            _mark_simulated(resource)
+            elements.mark_simulated(resource)
     return elements.without_empties(bundle)
-
-
-def _mark_simulated(resource: Json) -> None:
-    meta = resource.setdefault("meta", {})
-    meta["tag"] = [*meta.get("tag", ()), {"system": f"{OWN}tag", "code": "simulated"}]
-    meta["security"] = [{"system": f"{HL7}v3-ActReason", "code": "HTEST"}]
 
 
 def _patient(patient: Patient) -> Json:

@@ -46,6 +46,13 @@ def status(entry: Mapping[str, Any], otherwise: str) -> str:
     return "entered-in-error" if entry["excluded_at"] else otherwise
 
 
+def mark_simulated(resource: Json) -> None:
+    meta, tag = resource.setdefault("meta", {}), {"system": f"{OWN}tag", "code": "simulated"}
+    if tag not in (tags := meta.get("tag", [])):
+        meta["tag"] = [*tags, tag]
+    meta["security"] = [{"system": f"{HL7}v3-ActReason", "code": "HTEST"}]
+
+
 def observation(patient: Patient, resource_id: str, category: str, code: Json, **fields: object) -> Json:
     return {
         "resourceType": "Observation",

@@ -27,10 +27,11 @@ CODES_BY_SOURCE = {("fvc", Source.MICROPHONE.value): "19870-5", ("pef", Source.P
 SPIROMETRY_PANEL = "81459-0"
 ESTIMATE = "Estimated from sound by a phone microphone, not measured by a spirometer."
 ROUGH = "Rough: there is no personal calibration, so follow changes and do not rely on the value itself."
+SIMULATED = "Simulated data."
 CUT_SHORT = "Withheld: no blow was followed to its end."
 
 
-def lung_test_resources(patient: Patient, tests: QuerySet[LungTest]) -> Iterator[Json]:
+def lung_test_resources(patient: Patient, tests: QuerySet[LungTest], *, with_over_reads: bool) -> Iterator[Json]:
     devices: set[str] = set()
     review = ("result__signed_at", "result__over_read", "result__created_at")
     for test in tests.filter(result__isnull=False).values(*elements.ENTRY_FIELDS, *TEST_FIELDS, *review, "device_id"):
@@ -41,8 +42,11 @@ def lung_test_resources(patient: Patient, tests: QuerySet[LungTest]) -> Iterator
         if device["id"] not in devices:
             devices.add(device["id"])
             yield device
-        yield _report(patient, test, observations)
-        yield from observations
+        report = _report(patient, test, observations, test["result__over_read"] if with_over_reads else "")
+        for resource in (report, *observations):
+            if test["result__simulated"]:
+                elements.mark_simulated(resource)
+            yield resource
 
 
 def _is_estimate(test: Test) -> bool:
@@ -69,7 +73,7 @@ def _device(patient: Patient, test: Test) -> Json:
     }
 
 
-def _report(patient: Patient, test: Test, observations: list[Json]) -> Json:
+def _report(patient: Patient, test: Test, observations: list[Json], over_read: str) -> Json:
     title = "Lung function estimated from sound" if _is_estimate(test) else str(Source(test["source"]).label)
     return {
         "resourceType": "DiagnosticReport",
@@ -79,12 +83,15 @@ def _report(patient: Patient, test: Test, observations: list[Json]) -> Json:
         "code": concept(LOINC, SPIROMETRY_PANEL, text=title),
         "subject": reference(patient.pk),
         "result": [reference(observation["id"]) for observation in observations],
-        "conclusion": " ".join(filter(None, [*_cautions(test), test["result__over_read"]])),
+        "conclusion": " ".join(filter(None, [*_cautions(patient, test), over_read])),
     }
 
 
-def _cautions(test: Test) -> list[str]:
-    return [text for text, applies in ((ESTIMATE, _is_estimate(test)), (ROUGH, test["result__rough"])) if applies]
+def _cautions(patient: Patient, test: Test) -> list[str]:
+    """In words too, since few receivers show tags."""
+    simulated = patient.simulated or test["result__simulated"]
+    cautions = {SIMULATED: simulated, ESTIMATE: _is_estimate(test), ROUGH: test["result__rough"]}
+    return [text for text, applies in cautions.items() if applies]
 
 
 def _observation(patient: Patient, test: Test, value: LungValue, device_id: str) -> Json:
@@ -93,7 +100,7 @@ def _observation(patient: Patient, test: Test, value: LungValue, device_id: str)
     if not test["bronchodilator"]:
         code = CODES_BY_SOURCE.get((value.measure, test["source"]), code)
     fields = _shared(patient, test) | {"device": reference(device_id), "method": _method(test)}
-    notes, extensions = _cautions(test), [extension("grade", valueCode=value.grade)] if value.grade else []
+    notes, extensions = _cautions(patient, test), [extension("grade", valueCode=value.grade)] if value.grade else []
 
     def amount(number: float) -> Json:
         return quantity(round(number * 100, 1) if unit == "%" else round(number, 3), unit)

@@ -1,5 +1,6 @@
 import io
 import re
+from datetime import date
 
 import pytest
 from django.utils import timezone
@@ -55,6 +56,18 @@ def test_nothing_leads_back_to_the_patient_unless_asked_for_by_someone_who_may(c
     assert all(text in identified for text in telling)
     audited = AuditEvent.objects.filter(kind="export", cohort_id=cast.cohort.pk, actor_id=cast.admin.pk).order_by("pk")
     assert [event.detail["identified"] for event in audited] == [False, True]
+    assert AuditEvent.objects.filter(action="cohort.export_identified", patient_id=cast.patient.pk).count() == 1
+
+
+def test_reference_values_are_given_only_where_they_can_be_trusted(cast):
+    fill_record(cast)
+    for details in ({"birth_date": date(timezone.now().year - 92, 1, 1)}, {"height_cm": None}):
+        make_test(make_patient(cohort=cast.cohort, **details), fev1_l=2)
+    rows = [row for row in csv_rows(export(cast)) if row["z_score"] or row["percent_predicted"]]
+    assert {(row["study_id"], row["source"]) for row in rows} == {(cast.patient.study_id, "home_spirometer")}
+    assert [(row["measure"], row["reference_equation"]) for row in rows] == [
+        (measure, "gli-global") for measure in ("fev1", "fvc", "fev1_fvc")
+    ]
 
 
 @pytest.mark.parametrize("name", ["export.csv", "export.xlsx", "dictionary.csv"])

@@ -12,8 +12,8 @@ from tests.factories import api_as, make_patient, make_test, upload_test
 from tests.portal.exchange.records import fill_record
 
 
-def resources(patient, kind=None, query=""):
-    response = api_as(patient.user).get(f"/api/v1/patients/{patient.pk}/fhir/{query}")
+def resources(patient, kind=None, query="", user=None):
+    response = api_as(user or patient.user).get(f"/api/v1/patients/{patient.pk}/fhir/{query}")
     assert response["Content-Type"] == "application/fhir+json"
     Bundle.model_validate_json(response.content)
     entries = response.json()["entry"]
@@ -60,10 +60,18 @@ def test_signing_makes_an_estimate_final_and_excluding_marks_an_error(cast):
     heard, measured = fill_record(cast)
     Analysis.objects.filter(test=heard).update(signed_at=timezone.now(), over_read="Agreed.")
     exclude_entry(actor=cast.clinician, entry=measured, reason="Coughed")
-    signed, excluded = resources(cast.patient, "DiagnosticReport")
+    signed, excluded = resources(cast.patient, "DiagnosticReport", user=cast.clinician)
     assert (signed["status"], excluded["status"]) == ("final", "entered-in-error")
     assert signed["code"]["coding"][0]["code"] == "81459-0"
     assert re.fullmatch(r"Estimated from sound.* Rough: .* Agreed\.", signed["conclusion"])
+
+
+def test_an_over_read_is_for_the_care_team_only(cast):
+    heard, _ = fill_record(cast)
+    Analysis.objects.filter(test=heard).update(signed_at=timezone.now(), over_read="Suspect a tumour.")
+    cast.cohort.admin_grants.update(may_export_identified=True)
+    readers = (cast.clinician, cast.patient.user, cast.admin)
+    assert ["tumour" in str(resources(cast.patient, user=user)) for user in readers] == [True, False, False]
 
 
 def test_a_microphone_value_says_that_it_is_an_estimate_and_simulated_data_is_tagged(cast):
