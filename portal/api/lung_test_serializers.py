@@ -70,7 +70,7 @@ class ResultSerializer(serializers.Serializer):
 
 class LungTestSerializer(serializers.ModelSerializer):
     result = serializers.SerializerMethodField()
-    simulated = serializers.BooleanField(source="patient.simulated")
+    simulated = serializers.BooleanField(help_text="The patient is simulated, or this sound is.")
     excluded = serializers.SerializerMethodField()
     status = serializers.CharField(help_text="queued, running, done or failed")
     source = serializers.CharField(  # type: ignore[assignment]

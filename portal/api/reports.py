@@ -52,7 +52,7 @@ class InterpretedView(View):
         body = {
             "id": test.pk,
             "version": result and result.version,
-            "simulated": test.patient.simulated,
+            "simulated": test.simulated,
             "interpretation": meaning,
             "unavailable": "" if meaning else NO_SUBJECT if result else NO_RESULT,
             "diagnosis": test.patient.diagnosis,

@@ -33,8 +33,9 @@ Series = tuple[Sequence[tuple[date, float]], str | None, str, bool]
 
 def visit_summary(history: History) -> bytes:
     patient = history.patient
+    simulated = patient.simulated or any(one.result.simulated for one in _counted(history))
     story = [
-        *heading(f"Visit summary, {_day(history.first)} to {_day(history.last)}", patient, 13),
+        *heading(f"Visit summary, {_day(history.first)} to {_day(history.last)}", patient, 13, simulated=simulated),
         facts(_overview(history), LABEL_WIDTH, WIDTH),
         *_lung_chart(history),
         *_chart(

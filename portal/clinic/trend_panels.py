@@ -53,7 +53,7 @@ def main_panel(history: History, scale: str) -> Panel:
     tests = [one for one in history.tests if factors.get(one.test.pk)]
 
     def scaled(one: Measured, value: float | None) -> float | None:
-        return value and round(value * (factors[one.test.pk] or 0), 3)
+        return value and value * (factors[one.test.pk] or 0)
 
     def interval(one: Measured) -> tuple[float | None, float | None]:
         # A rough value's interval is mostly the unknown gain, which cancels against the person's own baseline.
@@ -153,7 +153,8 @@ def _baseline_traces(
     for series in by_series.values():
         times = [_when(one.test) for one in series]
         low, middle, high = (
-            [scaled(one, getattr(one.baselines[kind], part)) for one in series] for part in ("low", "value", "high")
+            [round(scaled(one, getattr(one.baselines[kind], part)) or 0, 3) for one in series]
+            for part in ("low", "value", "high")
         )
         quiet = {"mode": "lines", "hoverinfo": "skip"}
         band = {"fill": "toself", "fillcolor": ACCENT_WASH, "line": {"width": 0}, "name": "Usual range"}
@@ -174,13 +175,13 @@ def _test_traces(
         groups[_look(one)].append(one)
     traces = []
     for (name, symbol, colour), group in groups.items():
-        values = [round(value(one) or 0, 3) for one in group]
+        values = [value(one) or 0 for one in group]  # The notes round these; rounding twice could change a digit.
         intervals = [interval(one) for one in group]
         trace: Trace = {
             "name": name,
             "mode": "markers",
             "x": [_when(one.test) for one in group],
-            "y": values,
+            "y": [round(one, 3) for one in values],
             "marker": {"symbol": symbol, "color": colour, "size": size + 2 * symbol.startswith("diamond")},
             "customdata": [_path(one.test) for one in group],
             "text": [_note(*row, wording) for row in zip(group, values, intervals, strict=True)],
@@ -204,6 +205,8 @@ def _look(one: Measured) -> tuple[str, str, str]:
     """Legend name, symbol and colour."""
     test = one.test
     name = str(test.get_source_display()) + (", rough" if one.result.rough else "")
+    if one.result.simulated:
+        name += ", simulated"
     if test.excluded_at:
         return f"{name}, excluded", "x-thin-open", MUTED
     if test.bronchodilator == LungTest.Bronchodilator.POST:

@@ -19,7 +19,10 @@ from spirometry.validation import Pair
 
 def counted_pairs(cohort: Cohort) -> QuerySet[VisitPair]:
     """Those with a spirometer's FEV1 in which neither test is excluded, oldest first."""
-    return VisitPair.objects.filter(
+    pairs = VisitPair.objects.all()
+    if not cohort.simulated:
+        pairs = pairs.exclude(microphone_test__result__simulated=True)
+    return pairs.filter(
         microphone_test__patient__cohort=cohort,
         microphone_test__patient__simulated=cohort.simulated,
         microphone_test__excluded_at=None,

@@ -33,12 +33,12 @@ def one_page(title: str, story: list[Flowable], footer: list[Flowable]) -> bytes
     return output.getvalue()
 
 
-def heading(title: str, patient: Patient, size: float) -> list[Flowable]:
+def heading(title: str, patient: Patient, size: float, *, simulated: bool) -> list[Flowable]:
     brand = paragraph("Breathline", size * 0.75, bold=True, colour=ACCENT, right=True)
     name = [paragraph(title, size * 0.75, colour=GREY), paragraph(patient.name, size, bold=True)]
-    simulated = [paragraph(_("Simulated data"), size * 0.75, bold=True, right=True)] if patient.simulated else []
+    mark = [paragraph(_("Simulated data"), size * 0.75, bold=True, right=True)] if simulated else []
     rule = HRFlowable(width="100%", thickness=1, color=ACCENT, spaceBefore=3, spaceAfter=5)
-    return [table([[name, [brand, *simulated]]], [WIDTH - 130, 130], padding=0), rule]
+    return [table([[name, [brand, *mark]]], [WIDTH - 130, 130], padding=0), rule]
 
 
 def section(title: str, size: float = 9) -> list[Flowable]:

@@ -20,7 +20,7 @@ _BAR, _CHART_HEIGHT = 150, 150
 def full_pdf(report: FullReport) -> bytes:
     analysis, half = report.analysis, WIDTH / 2
     story = [
-        *heading("Spirometry report", report.test.patient, 13),
+        *heading("Spirometry report", report.test.patient, 13, simulated=report.test.simulated),
         table([[facts(report.person, 58, half - 8), facts(report.setting, 58, half)]], [half, half], padding=0),
         *([paragraph(f"Excluded: {report.test.exclusion_reason}", bold=True)] if report.test.excluded_at else []),
         Spacer(0, 6),
@@ -49,7 +49,7 @@ def plain_pdf(report: PlainReport) -> bytes:
         for one in report.figures
     ]
     story = [
-        *heading(report.title, report.test.patient, 18),
+        *heading(report.title, report.test.patient, 18, simulated=report.test.simulated),
         paragraph(report.taken, 12, colour=GREY),
         Spacer(0, 12),
         paragraph(report.headline, 16, bold=True),

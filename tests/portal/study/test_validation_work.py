@@ -8,12 +8,13 @@ from django.utils import timezone
 
 from patients.audit.models import AuditEvent
 from patients.lung_tests.analysis import run_analysis
-from patients.lung_tests.models import LungTest, Source, StoredRecording, VisitPair
+from patients.lung_tests.models import Analysis, LungTest, Source, StoredRecording, VisitPair
 from patients.people.actions import withdraw_consent
 from patients.people.models import Consent
 from patients.studies.deletion import erase_patient
 from patients.studies.models import Comparison, FittedProfile
 from patients.studies.validation.comparison import MAX_ATTEMPTS, advance, progress_of
+from patients.studies.validation.pairs import counted_pairs
 from patients.studies.validation.report import COMPARED, cohort_report
 from spirometry import cli
 from spirometry.validation import estimate_pairs, open_set
@@ -144,6 +145,13 @@ def test_too_few_people_get_no_profile_and_are_told_why(cast, web):
     visit(cast.patient, 1, 7)
     compare(web, cast.cohort)
     assert "at least 3 people" in web.get(url("validation", cast.cohort)).text
+
+
+def test_simulated_sound_is_no_evidence_about_a_real_cohorts_phones(cast):
+    pair = visit(cast.patient, 0, days_ago=1)
+    assert list(counted_pairs(cast.cohort)) == [pair]
+    Analysis.objects.filter(test=pair.microphone_test).update(simulated=True)
+    assert not counted_pairs(cast.cohort)
 
 
 def test_a_step_that_keeps_failing_ends_the_comparison_with_a_reason(cast, web):
