@@ -16,6 +16,7 @@ from django.views.decorators.http import require_safe
 
 from patients.audit import trail
 from patients.care.models import ActionPlan, CareEvent
+from patients.devices.models import Device
 from patients.exercises.models import Prescription
 from patients.lung_tests.models import Analysis, StoredRecording
 from patients.lung_tests.queries import timeline
@@ -27,9 +28,9 @@ from portal.access import Request, for_patients
 from portal.api.lung_tests import SIGNATURES
 
 FORMAT = 1
-# Bookkeeping, and other people's account numbers.
-LEFT_OUT = {"content_digest", "attempts", "due_at", "data_revision", "file", "user", "arm"}
-LEFT_OUT |= {"entered_by", "excluded_by", "signed_by", "author"}
+# Bookkeeping, other people's account numbers, and what the care team wrote for itself.
+LEFT_OUT = {"content_digest", "attempts", "due_at", "data_revision", "file", "user", "arm", "token"}
+LEFT_OUT |= {"entered_by", "excluded_by", "signed_by", "author", "code_issued_by", "over_read"}
 VALUES = ("fev1_l", "fev1_low_l", "fev1_high_l", "fvc_l", "fev1_fvc", "pef_l_s", "fev1_grade", "rough")
 
 
@@ -72,7 +73,7 @@ def _tests_table(patient: Patient) -> Iterator[bytes]:
 def _everything(patient: Patient) -> Iterator[bytes]:
     """Every kind of timeline entry is included, so one that is added later cannot be forgotten here."""
     entries = [model for model in apps.get_models() if issubclass(model, Entry)]
-    others = [Consent, Height, Pause, ActionPlan, CareEvent, Prescription, Reminder]
+    others = [Consent, Height, Pause, ActionPlan, CareEvent, Prescription, Reminder, Device]
     owners: dict[type[Model], str] = dict.fromkeys([*others, *entries], "patient")
     owners |= {Patient: "pk", Analysis: "test__patient", StoredRecording: "test__patient"}
     owners |= {Definition: "answer_sets__patient"}

@@ -7,9 +7,11 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from patients.accounts.actions import issue_token
 from patients.audit.models import AuditEvent
 from patients.care.models import Note
-from patients.lung_tests.models import LungTest
+from patients.devices.models import Device
+from patients.lung_tests.models import Analysis, LungTest
 from patients.oximetry.actions import record_spo2
 from patients.people.entries import Stamp
 from patients.people.queries import standing_consent
@@ -67,6 +69,9 @@ def test_the_download_holds_all_of_the_patients_data_and_nobody_elses(cast, web)
     record_spo2(actor=None, patient=patient, stamp=Stamp(timezone.now()), spo2_percent=94)
     submit_answers(actor=None, patient=patient, stamp=Stamp(timezone.now()), slug="mmrc", answers={"grade": 0})
     Note.objects.create(patient=patient, text="For the care team")
+    Analysis.objects.filter(test=test).update(over_read="For the care team")
+    token = issue_token(actor=None, user=patient.user, label="Phone")[0]
+    phone = Device.objects.create(patient=patient, token=token, device_id="a1", device_model="Phone 7")
 
     archive = downloaded(web, "?recordings=1")
     text = archive.read("data.json").decode()
@@ -74,6 +79,9 @@ def test_the_download_holds_all_of_the_patients_data_and_nobody_elses(cast, web)
     assert (data["format"], data["patient"][0]["name"]) == (1, patient.name)
     assert data["oximetryreading"][0]["spo2_percent"] == 94
     assert data["answerset"][0]["answers"] == {"grade": 0}
+    assert data["device"] == [
+        {"id": phone.pk, "patient": str(patient.pk), "device_id": "a1", "device_model": "Phone 7"}
+    ]
     assert data["definition"][0]["slug"] == "mmrc"
     assert data["analysis"][0]["details"]["blows"][0]["curve"]
     assert not [
