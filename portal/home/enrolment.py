@@ -31,7 +31,11 @@ Page = Callable[..., HttpResponse]
 
 
 def collecting(action: str) -> Callable[[Page], Page]:
-    """For a page that takes new data: it gets the patient, once they have agreed to the current terms."""
+    """For a page that takes new data: it gets the patient, once they have agreed to the current terms.
+
+    A form that was already open when the terms changed is still taken, as in the API. The earlier consent stands until
+    it is replaced or withdrawn, and a redirect would drop what was sent.
+    """
 
     def decorate(page: Page) -> Page:
         @for_patients
@@ -40,7 +44,10 @@ def collecting(action: str) -> Callable[[Page], Page]:
             patient = open_own_record(request.user, action)
             if patient.status == Patient.Status.WITHDRAWN:
                 return render(request, "home/withdrawn.html", {"patient": patient})
-            return redirect("home:consent") if needs_consent(patient) else page(request, patient, **arguments)
+            was_begun = request.method == "POST" and patient.status == Patient.Status.ACTIVE
+            if not was_begun and needs_consent(patient):
+                return redirect("home:consent")
+            return page(request, patient, **arguments)
 
         return view
 

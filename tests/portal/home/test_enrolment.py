@@ -1,4 +1,5 @@
 from datetime import date, timedelta
+from uuid import uuid4
 
 import pytest
 from django.test import Client
@@ -10,9 +11,11 @@ from patients.common.errors import Refused
 from patients.enrolment.actions import accept_invitation, invite_patient
 from patients.enrolment.models import Invitation
 from patients.enrolment.queries import find_invitation
+from patients.lung_tests.models import LungTest
 from patients.people.actions import add_patient, withdraw_consent
 from patients.people.queries import height_cm_on, standing_consent
-from tests.factories import PASSWORD, make_patient, web_as
+from tests.factories import PASSWORD, api_as, as_uploads, make_patient, web_as
+from tests.portal.home.sounds import quiet_room
 
 NEW_PASSWORD = "seven slow blue kettles"
 CONSENT, TODAY = "/home/consent/", "/home/"
@@ -135,6 +138,25 @@ def test_a_new_version_is_asked_for_and_an_unread_one_is_not_recorded(cast):
 
     assert web.post(CONSENT, {**AGREED, "version": 2, "shares_audio": "on"}).url == TODAY
     assert list(cast.patient.consents.order_by("pk").values_list("version", "shares_audio")) == [(1, False), (2, True)]
+
+
+def test_a_new_version_loses_no_test_but_a_withdrawal_stops_them(cast):
+    def send_by_form_and_api(patient):
+        wavs, stamp = [quiet_room()], {"id": uuid4(), "taken_at": timezone.now().isoformat()}
+        web_as(patient.user).post("/home/upload/", {"recordings": as_uploads(wavs)})
+        answer = api_as(patient.user).post(reverse("api:tests"), {**stamp, "recordings": as_uploads(wavs)})
+        return answer.json().get("error", {}).get("code"), LungTest.objects.filter(patient=patient).count()
+
+    cast.cohort.consent_version = 2
+    cast.cohort.save()
+    for path in (TODAY, "/home/test/", "/exercises/"):
+        assert web_as(cast.patient.user).get(path).url == CONSENT
+    assert send_by_form_and_api(cast.patient) == (None, 2)
+    assert standing_consent(cast.patient).version == 1
+
+    withdraw_consent(actor=cast.patient.user, patient=cast.patient)
+    assert send_by_form_and_api(cast.patient) == ("no_consent", 2)
+    assert send_by_form_and_api(make_patient(consented=False, cohort=cast.cohort)) == ("no_consent", 0)
 
 
 def test_someone_withdrawn_can_rejoin_only_by_a_new_invitation(cast, client):
