@@ -1,6 +1,6 @@
 """Writing the audit trail. `detail` takes ids, counts and option names: never health data or free text."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -43,4 +43,12 @@ def read_many(actor: Model, action: str, *, patients: Iterable[Model]) -> None:
     """A list was shown: one row for each patient on it."""
     AuditEvent.objects.bulk_create(
         _event(AuditEvent.Kind.READ, actor, action, patient=patient) for patient in dict.fromkeys(patients)
+    )
+
+
+def changed_many(actor: Model | None, action: str, *, details: Mapping[Any, Mapping[str, Any]], target: Model) -> None:
+    """One change reached many patients: a row for each key of `details`."""
+    AuditEvent.objects.bulk_create(
+        _event(AuditEvent.Kind.CHANGE, actor, action, patient=patient, target=target, **detail)
+        for patient, detail in details.items()
     )

@@ -38,6 +38,13 @@ def typed_result(values: Values, *, fev1_grade: str = "", fvc_grade: str = "") -
     )
 
 
+def check_instrument(source: str, values: Values) -> None:
+    if values.fev1_l is None and values.pef_l_s is None:
+        raise Refused(_("FVC alone cannot be followed. Give FEV1 too."), field="fev1_l")
+    if source == Source.PEAK_FLOW_METER and values.fvc_l:
+        raise Refused(_("A peak-flow meter does not measure FVC. Choose a spirometer, or leave it out."), field="fvc_l")
+
+
 def record_values(
     *,
     actor: User | None,
@@ -56,10 +63,7 @@ def record_values(
     """Store numbers or typed text as a finished test; `details` are fields of `LungTest`. Safe to repeat."""
     with slips_refused():
         values = parse_values(fev1_l=fev1_l, fvc_l=fvc_l, pef_l_s=pef_l_s, pef_l_min=pef_l_min, fef2575_l_s=fef2575_l_s)
-    if values.fev1_l is None and values.pef_l_s is None:
-        raise Refused(_("FVC alone cannot be followed. Give FEV1 too."), field="fev1_l")
-    if source == Source.PEAK_FLOW_METER and values.fvc_l:
-        raise Refused(_("A peak-flow meter does not measure FVC. Choose a spirometer, or leave it out."), field="fvc_l")
+    check_instrument(source, values)
     result = typed_result(values, fev1_grade=fev1_grade, fvc_grade=fvc_grade)
     return _store(actor, patient, stamp, source, result, [asdict(values), fev1_grade, fvc_grade], details)
 

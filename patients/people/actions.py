@@ -27,6 +27,10 @@ def time_zone_names() -> list[str]:
     return sorted(available_timezones() - {"localtime", "Factory"})
 
 
+def random_study_id() -> str:
+    return f"P-{secrets.token_hex(4).upper()}"
+
+
 @transaction.atomic
 def add_patient(
     *, actor: User | None, care_team: Iterable[User] = (), height_cm: float | None = None, **details: Any
@@ -34,7 +38,7 @@ def add_patient(
     """`details` are fields of `Patient`. A participant without a study id gets a random one."""
     patient = Patient(**details)
     if patient.cohort:
-        patient.study_id = patient.study_id or f"P-{secrets.token_hex(4).upper()}"
+        patient.study_id = patient.study_id or random_study_id()
         patient.time_zone = details.get("time_zone") or patient.cohort.time_zone
         patient.simulated = patient.simulated or patient.cohort.simulated
     _save_checked(patient)
@@ -54,7 +58,7 @@ def update_patient(*, actor: User | None, patient: Patient, **details: Any) -> N
     note_new_data(patient)
 
 
-def _save_checked(patient: Patient, update_fields: list[str] | None = None) -> None:
+def check_details(patient: Patient) -> None:
     if patient.time_zone not in time_zone_names():
         raise Refused(_("That is not a time zone. Use a name such as Europe/London."), field="time_zone")
     age_years = patient.age_years_on(patient.today())
@@ -63,6 +67,10 @@ def _save_checked(patient: Patient, update_fields: list[str] | None = None) -> N
         raise Refused(message % {"age": age_years // 1}, field="birth_date")
     if patient.arm and patient.arm.cohort_id != patient.cohort_id:
         raise Refused("That arm belongs to another cohort. Choose one of this cohort's.", field="arm")
+
+
+def _save_checked(patient: Patient, update_fields: list[str] | None = None) -> None:
+    check_details(patient)
     try:
         with transaction.atomic():
             patient.save(update_fields=update_fields)

@@ -16,6 +16,7 @@ from patients.accounts.models import User
 from patients.audit import trail
 from patients.cohorts.models import Cohort
 from patients.common.jobs import enqueue
+from patients.imports.actions import forget_files
 from patients.lung_tests.models import StoredRecording
 from patients.people.models import Patient
 from patients.studies.models import DoomedFile
@@ -49,6 +50,8 @@ def expire_audio() -> None:
 @transaction.atomic
 def erase_patient(*, actor: User, patient: Patient) -> None:
     """Delete the patient, their login and all that points at either. The audit trail keeps their id alone."""
+    if patient.cohort:
+        forget_files(patient.cohort)
     owners: list[Model] = [patient, *filter(None, [patient.user])]
     paths = {path for owner in owners for path in _files_that_go_with(owner)}
     # The folder too: an upload that died half way leaves files which no row names.
