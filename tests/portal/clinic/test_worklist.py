@@ -28,7 +28,7 @@ def test_the_most_urgent_come_first_with_their_reason(cast):
     assert listed(client, show="urgent") == ["Zoe Urgent"]
     assert listed(client, show="new") == ["Zoe Urgent", "Bea Falling"]
     assert "40%" in client.get("/clinic/").text
-    assert urgent.alerts.get().reason[:20] in client.get("/clinic/").text
+    assert urgent.alerts.get().headline in client.get("/clinic/").text
 
 
 def test_search_and_filters_narrow_the_list(cast):
