@@ -9,8 +9,8 @@ from benchmarks.harness.report import Report
 from benchmarks.harness.services import Postgres, Redis
 from spirometry.recording import MAX_DURATION_S
 
-EXPORT_PATIENTS = (20, 200)
-EXPORTS = ("export.csv",)
+EXPORT_PATIENTS = (10, 100)  # With a year of tests each; the larger still fits a workbook.
+EXPORTS = ("export.csv", "export.xlsx")
 
 
 def export_peaks_mb(report: Report, site: Clinic, patients: int) -> list[float]:
@@ -19,7 +19,7 @@ def export_peaks_mb(report: Report, site: Clinic, patients: int) -> list[float]:
     for name in EXPORTS:
         site.start_web()  # Afresh, since a peak never goes down.
         started = time.perf_counter()
-        with client.stream("GET", f"/api/v1/cohorts/{made['cohort']}/{name}") as response:
+        with client.stream("GET", f"/api/v1/cohorts/{made['cohort']}/{name}", timeout=900) as response:
             size_bytes = sum(map(len, response.raise_for_status().iter_bytes()))
         seconds = time.perf_counter() - started
         peaks.append(site.processes["web"].peak_mb())

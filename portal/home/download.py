@@ -31,7 +31,7 @@ FORMAT = 1
 # Bookkeeping, other people's account numbers, and what the care team wrote for itself.
 LEFT_OUT = {"content_digest", "attempts", "due_at", "data_revision", "file", "user", "arm", "token"}
 LEFT_OUT |= {"entered_by", "excluded_by", "signed_by", "author", "code_issued_by", "over_read"}
-VALUES = ("fev1_l", "fev1_low_l", "fev1_high_l", "fvc_l", "fev1_fvc", "pef_l_s", "fev1_grade", "rough")
+VALUES = ("fev1_l", "fev1_low_l", "fev1_high_l", "fvc_l", "fev1_fvc", "pef_l_s", "fev1_grade", "rough", "fvc_reliable")
 
 
 @for_patients
@@ -66,7 +66,7 @@ def _tests_table(patient: Patient) -> Iterator[bytes]:
         values = [getattr(test.result, name, None) for name in VALUES]
         rounded = [round(value, 3) if isinstance(value, float) else value for value in values]
         when = test.local_time.isoformat(" ", "seconds")
-        table.writerow([test.pk, when, test.source, test.status, *rounded, bool(test.excluded_at), patient.simulated])
+        table.writerow([test.pk, when, test.source, test.status, *rounded, bool(test.excluded_at), test.simulated])
     yield text.getvalue().encode()
 
 

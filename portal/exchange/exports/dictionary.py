@@ -12,18 +12,18 @@ PSEUDONYMISED = {
     "arm": "The patient's arm.",
     "study_day": "Days since day zero, by the patient's calendar. Negative before it.",
     "time_of_day": "On the patient's clock. An imported value that had no time stands at 12:00:00.",
-    "entry": "Counts the patient's tests, readings and questionnaires. Rows that share it were taken together.",
+    "entry": "Counts the patient's tests, readings, answers and games. Rows that share it were taken together.",
     "measure": "What was measured: see the list of measures.",
     "value": "The measurement. Something that was not measured has no row.",
-    "unit": "UCUM unit of the value and its interval. Empty for a ratio, an answer or a score.",
+    "unit": "UCUM unit of the value and its interval. Empty for a ratio, a count, an answer or a score.",
     "source": "microphone (an estimate from sound), home_spirometer, clinic_spirometer, peak_flow_meter, "
-    "pulse_oximeter or questionnaire.",
+    "pulse_oximeter, questionnaire or breathing_game.",
     "interval_low": "Lower end of a microphone estimate's 95% interval.",
     "interval_high": "Upper end of that interval.",
     "percent_predicted": "Of the reference value. Empty if the value is rough or unreliable, if the equation does not "
     f"cover the measure or the person, and from age {AGE_CAP_YEARS}.",
     "z_score": "Against the same reference; the lower limit of normal is -1.645.",
-    "reference_equation": "Of those two: gli-global, gli-2012 or nhanes3.",
+    "reference_equation": "Behind percent_predicted and z_score: gli-global, gli-2012 or nhanes3.",
     "rough": "1: a microphone estimate without a personal calibration. Follow its changes; do not trust its litres.",
     "unreliable": "1: no blow was followed to its end, so this FVC, ratio or FEF25-75 must not be interpreted.",
     "grade": "Quality from A to F, or U: the FEV1 grade for FEV1 and PEF, the FVC grade for FVC and FEF25-75, the "
@@ -33,7 +33,7 @@ PSEUDONYMISED = {
     "imported": "1: came from an imported file.",
     "bronchodilator": "pre or post, if stated.",
     "on_oxygen": "1: an oximeter reading on supplemental oxygen.",
-    "method": "How the value was obtained: typed, or the engine's method.",
+    "method": "How the value was obtained: typed, the engine's method, or the game's kind of breathing.",
     "calibration": "Of a microphone estimate: personal, device or none.",
     "series": "Numbers the patient's instruments and calibrations. Compare values directly only within one series.",
     "version": "Of the analysis (the current one is exported), or of the questionnaire.",
@@ -50,7 +50,7 @@ IDENTIFYING = {
     "birth_date": "ISO 8601.",
     "taken_at": "ISO 8601, with the offset of the patient's time zone.",
     "patient_id": "The patient's id in the API.",
-    "entry_id": "The id of the test, reading or answers in the API.",
+    "entry_id": "The id of the test, reading, answers or game in the API.",
     "device_model": "As the phone or the person who entered the value gave it.",
     "text": "The answer to a free-text question.",
     "exclusion_reason": "In the clinician's words.",
@@ -63,6 +63,9 @@ MEASURES = {
     "fef2575": ("L/s", "Mean flow over the middle half of FVC"),
     "spo2": ("%", "Oxygen saturation by pulse oximeter"),
     "pulse": ("/min", "Pulse by pulse oximeter"),
+    "game_breaths": ("", "Breaths in a round of the breathing game"),
+    "game_breaths_on_road": ("", "Those that kept to the pace; no row if played without a microphone"),
+    "game_duration": ("s", "Length of the round, without pauses"),
 }
 
 

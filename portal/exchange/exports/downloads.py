@@ -13,7 +13,7 @@ from portal.exchange.exports.measurements import count_entries, measurement_rows
 from portal.exchange.spreadsheets import csv_response, xlsx_response
 
 # A workbook is finished before its first byte is sent, so the wait has to be bounded.
-MOST_WORKBOOK_ENTRIES = 50_000
+MOST_WORKBOOK_ENTRIES = 100_000
 
 
 class NotPermitted(Refused):

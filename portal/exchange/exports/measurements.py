@@ -9,6 +9,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from patients.cohorts.models import Cohort
+from patients.exercises.models import ExerciseRound
 from patients.lung_tests.models import LungTest, Source
 from patients.oximetry.models import OximetryReading
 from patients.people.models import Patient
@@ -23,6 +24,7 @@ Row = dict[str, Any]
 
 PAGE_SIZE = 200
 ENTRY_FIELDS = ("id", "taken_at", "local_day", "imported", "excluded_at", "exclusion_reason")
+GAME_FIELDS = {"game_breaths": "breaths", "game_breaths_on_road": "breaths_on_road", "game_duration": "duration_s"}
 
 
 def measurement_rows(cohort: Cohort, *, identified: bool) -> Iterator[list[object]]:
@@ -41,6 +43,7 @@ def count_entries(cohort: Cohort) -> dict[str, int]:
         "tests": LungTest.objects.filter(patient__cohort=cohort, result__isnull=False).count(),
         "oximetry": OximetryReading.objects.filter(patient__cohort=cohort).count(),
         "answers": AnswerSet.objects.filter(patient__cohort=cohort).count(),
+        "games": ExerciseRound.objects.filter(patient__cohort=cohort).count(),
     }
 
 
@@ -68,10 +71,12 @@ def _rows_of(patient: Patient, questionnaire: Callable[[int], Questionnaire]) ->
     tests = _by_time(patient.lungtests.filter(result__isnull=False), *TEST_FIELDS)
     readings = _by_time(patient.oximetryreadings.all(), "spo2_percent", "pulse_bpm", "on_oxygen")
     answer_sets = _by_time(patient.answersets.all(), "slug", "definition", "answers", "scores")
+    games = _by_time(patient.exerciserounds.all(), "kind", *GAME_FIELDS.values())
     entries = heapq.merge(
         ((test, _test_rows(patient, test, series)) for test in tests),
         ((reading, _oximetry_rows(reading)) for reading in readings),
         ((answers, _answer_rows(answers, questionnaire(answers["definition"]))) for answers in answer_sets),
+        ((game, _game_rows(game)) for game in games),
         key=lambda pair: pair[0]["taken_at"],
     )
     for number, (entry, rows) in enumerate(entries, 1):
@@ -148,6 +153,12 @@ def _oximetry_rows(reading: Row) -> Iterator[Row]:
     for measure, value in (("spo2", reading["spo2_percent"]), ("pulse", reading["pulse_bpm"])):
         if value is not None:
             yield {"source": "pulse_oximeter", "on_oxygen": reading["on_oxygen"], **_measured(measure, value)}
+
+
+def _game_rows(game: Row) -> Iterator[Row]:
+    for measure, field in GAME_FIELDS.items():
+        if game[field] is not None:
+            yield {"source": "breathing_game", "method": game["kind"], **_measured(measure, game[field])}
 
 
 def _measured(measure: str, value: float) -> Row:

@@ -12,6 +12,7 @@ from portal.exchange import spreadsheets
 from portal.exchange.exports import downloads, measurements
 from tests.factories import api_as, make_patient, make_test, web_as
 from tests.portal.exchange.records import csv_rows, fill_record
+from tests.portal.exercises.rounds import play_round
 
 
 def export(cast, name="export.csv", user=None):
@@ -41,6 +42,18 @@ def test_each_value_travels_with_what_qualifies_it(cast):
         "-1,pulse,71,/min,pulse_oximeter,,,,,,0,0",
         "0,visit.puffs,0,,questionnaire,,,,,,0,0",
         "0,visit.weight_change,-1.5,,questionnaire,,,,,,0,0",
+    ]
+
+
+def test_a_game_with_no_success_differs_from_one_that_was_not_scored(cast):
+    play_round(cast.patient, days_ago=1, breaths_on_road=0)
+    play_round(cast.patient, breaths_on_road=None)
+    assert [(row["entry"], row["measure"], row["value"]) for row in csv_rows(export(cast))] == [
+        ("1", "game_breaths", "5"),
+        ("1", "game_breaths_on_road", "0"),
+        ("1", "game_duration", "36"),
+        ("2", "game_breaths", "5"),
+        ("2", "game_duration", "36"),
     ]
 
 
