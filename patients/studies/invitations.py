@@ -10,6 +10,7 @@ from patients.cohorts.models import Cohort
 from patients.common.errors import Refused
 from patients.enrolment.actions import invite_patient
 from patients.enrolment.queries import open_invitations
+from patients.exercises.models import Prescription
 from patients.people.models import Entry, Patient
 
 
@@ -17,7 +18,7 @@ def invitable_by_admin(patients: QuerySet[Patient]) -> QuerySet[Patient]:
     """Those who have not joined, and whose record holds nothing but what study admins put there."""
     invitable = patients.filter(user=None, status=Patient.Status.INVITED)
     for model in apps.get_models():
-        if issubclass(model, Entry | Written):
+        if issubclass(model, Entry | Written | Prescription):
             by_admins = Q(entered_by__role=Role.STUDY_ADMIN) if issubclass(model, Entry) else Q()
             invitable = invitable.exclude(Exists(model._default_manager.filter(~by_admins, patient=OuterRef("pk"))))
     return invitable

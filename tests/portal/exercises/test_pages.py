@@ -11,11 +11,12 @@ from django.utils.translation.trans_real import DjangoTranslation
 from patients.exercises.actions import prescribe_exercise
 from patients.exercises.models import ExerciseRound, Prescription
 from patients.exercises.queries import goals_today, recent_practice
-from patients.people.actions import pause_monitoring, withdraw_consent
+from patients.people.actions import add_patient, pause_monitoring, withdraw_consent
 from patients.reminders.actions import plan_reminders
 from patients.reminders.links import secret_for
 from patients.reminders.models import Reminder
 from patients.studies.deletion import erase_patient
+from patients.studies.invitations import why_not_invite
 from tests.factories import web_as
 from tests.portal.exercises.rounds import play_round
 from tests.portal.home.test_translation import NAMES_AND_UNITS, Wording
@@ -59,6 +60,13 @@ def test_only_the_care_team_prescribes_and_only_what_can_be_played(cast):
     assert "Consent has been withdrawn" in web_as(cast.clinician).post(url, FORM).text
     assert "data-screen" not in web_as(cast.patient.user).get(PLAY).text
     assert not Prescription.objects.exists()
+
+
+def test_a_study_admin_cannot_invite_their_way_to_a_prescription(cast):
+    invited = add_patient(actor=cast.admin, name="Invited", cohort=cast.cohort, care_team=[cast.clinician])
+    assert not why_not_invite(cast.admin, invited)
+    prescribe_exercise(actor=cast.clinician, patient=invited, kind="pursed-lip", rounds_per_day=1, note="Private")
+    assert "The care team has written" in why_not_invite(cast.admin, invited)
 
 
 def test_a_lost_round_counts_towards_the_goal_but_not_a_stopped_or_an_old_one(cast):
