@@ -47,6 +47,10 @@ def goals_today(patient: Patient) -> list[Goal]:
     return [Goal(kind, rounds.get(kind, otherwise), done.count(kind), prescribed.get(kind)) for kind in Kind]
 
 
+def prescribed_goals(patient: Patient) -> list[Goal]:
+    return [goal for goal in goals_today(patient) if goal.prescription]
+
+
 def starting_settings(patient: Patient, goal: Goal) -> GameSettings:
     """What is prescribed, or else what the patient last chose."""
     return goal.prescription or rounds_of(patient).filter(kind=goal.kind).first() or ExerciseRound(kind=goal.kind)

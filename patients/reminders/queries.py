@@ -1,6 +1,6 @@
 from datetime import time
 
-from patients.exercises.queries import goals_today
+from patients.exercises.queries import prescribed_goals
 from patients.people.models import Patient
 from patients.people.schedule import is_paused, schedule_on
 from patients.reminders.due import due_today
@@ -28,6 +28,4 @@ def needs_reminding(patient: Patient) -> bool:
     """Today's test, diary or prescribed exercise is still open. A goal that we only suggest sends no mail."""
     if patient.status != Patient.Status.ACTIVE or not has_address(patient) or is_paused(patient, patient.today()):
         return False
-    return bool(due_today(patient).next_task) or any(
-        goal.prescription and not goal.is_met for goal in goals_today(patient)
-    )
+    return bool(due_today(patient).next_task) or not all(goal.is_met for goal in prescribed_goals(patient))

@@ -3,6 +3,7 @@ from django.utils.translation import gettext
 from django.views.decorators.http import require_safe
 
 from patients.alerts.advice import current_advice
+from patients.exercises.queries import prescribed_goals
 from patients.people.models import Patient
 from patients.people.queries import subject_on
 from patients.questionnaires.queries import due_questionnaires
@@ -16,11 +17,14 @@ from portal.home.profile import render_with_profile
 @collecting("home.today")
 def today(request: Request, patient: Patient) -> HttpResponse:
     due = due_today(patient)
+    goals = [] if due.paused else prescribed_goals(patient)
     return render_with_profile(
         request,
         "home/today.html",
         patient,
         due,
+        goals=goals,
+        exercises_open=not all(goal.is_met for goal in goals),
         advice=current_advice(patient),
         questionnaires=[(one.key, gettext(one.title)) for one in due_questionnaires(patient, due.day)],
         lacks_details=subject_on(patient, due.day) is None,

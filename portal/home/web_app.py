@@ -18,6 +18,7 @@ from django.utils.translation import get_language, get_language_bidi
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from patients.exercises.models import Kind
 from patients.lung_tests.upload import MAX_RECORDINGS
 from patients.people.models import Patient
 from portal.access import public
@@ -109,6 +110,7 @@ def worker(request: HttpRequest) -> HttpResponse:
         "page": reverse("home:offline"),
         "assets": [static(name) for name in sorted(names)],
         "home": home,
+        "exercises": [reverse("exercises:list"), *(reverse("exercises:play", args=[kind]) for kind in Kind)],
         "profileCache": PROFILE_CACHE,
         "postsThatForget": [*map(reverse, ("account_logout", "account_login", "home:withdraw")), f"{home}join/"],
     }

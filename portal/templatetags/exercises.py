@@ -4,9 +4,8 @@ from typing import Any
 
 from django import template
 
-from patients.exercises.queries import goals_today, recent_practice
+from patients.exercises.queries import recent_practice
 from patients.people.models import Patient
-from patients.people.schedule import is_paused
 
 register = template.Library()
 
@@ -18,10 +17,3 @@ def exercise_summary(patient: Patient) -> dict[str, Any]:
         "patient": patient,
         "practices": [one for one in recent_practice(patient) if one.rounds or one.prescription],
     }
-
-
-@register.inclusion_tag("exercises/parts/prescribed.html")
-def prescribed_exercises(patient: Patient) -> dict[str, Any]:
-    """For the patient's Today; nothing without a prescription, or in a pause."""
-    goals = [goal for goal in goals_today(patient) if goal.prescription]
-    return {"goals": [] if goals and is_paused(patient, patient.today()) else goals}

@@ -25,7 +25,7 @@ addEventListener("fetch", (event) => {
   if (method !== "GET") {
     if (CONFIG.postsThatForget.some((start) => path.startsWith(start))) event.waitUntil(caches.delete(CONFIG.profileCache));
   } else if (mode === "navigate") {
-    const isPage = path === "/" || (path.startsWith(CONFIG.home) && !path.endsWith(".zip"));
+    const isPage = ["/", ...CONFIG.exercises].includes(path) || (path.startsWith(CONFIG.home) && !path.endsWith(".zip"));
     if (isPage) event.respondWith(fresh(event.request, CONFIG.page, () => offlineClients.add(event.resultingClientId)));
   } else if (CONFIG.assets.includes(path)) {
     // The offline page gets the files that were saved with it, without waiting for each to time out.

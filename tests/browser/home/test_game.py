@@ -1,6 +1,7 @@
 """The breathing game, played by a microphone that hears simulated breaths."""
 
 import numpy as np
+from axe_playwright_python.base import AXE_SCRIPT
 from django.urls import reverse
 from playwright.sync_api import expect
 
@@ -8,9 +9,9 @@ from patients.exercises.actions import prescribe_exercise
 from patients.reminders.actions import plan_reminders
 from patients.reminders.links import secret_for
 from spirometry import Recording
-from tests.browser.home.steps import outbox_of, press, press_by_keyboard, see
-from tests.browser.home.test_accessibility import SHOW, faults_of
-from tests.portal.exercises.rounds import play_round
+from tests.browser.home.steps import outbox_of, press, press_by_keyboard, see, wait_until_ready_for_offline
+from tests.browser.home.test_accessibility import SHOW, WCAG_21_AA, faults_of
+from tests.portal.exercises.rounds import ROUND, play_round
 
 RATE_HZ = 16_000
 ROUND_PATIENCE_MS = 90_000
@@ -18,6 +19,13 @@ HIDE = """() => {
   Object.defineProperty(document, "hidden", { value: true, configurable: true });
   document.dispatchEvent(new Event("visibilitychange"));
   delete document.hidden;
+}"""
+PLAYING = '[data-screen="playing"]'
+LEAVE_OPEN = """async ([patient, round]) => {
+  const { keep, newItem } = await import("/static/js/home/outbox.js");
+  const blown = { takenAt: new Date(Date.now() - 60_000).toISOString(), recordings: [new ArrayBuffer(8)] };
+  await keep(newItem(patient, "test", {}, { state: "draft", verdicts: ["good"], ...blown }));
+  await keep(newItem(patient, "exercise", round, { state: "draft" }));
 }"""
 RESULT = {"scored": True, "onRoad": 1, "breaths": 5, "done": 1, "sent": False}
 STATES = {
@@ -62,7 +70,7 @@ def test_one_game_won_by_keyboard_and_one_lost_offline_reach_the_pulmonologist(c
 
     play(breathing(first_s=5.5, length_s=0.6))
     press(page, "Play again")
-    see(page, "Get ready")
+    expect(page.locator(PLAYING)).to_be_visible()
     page.context.set_offline(True)
     wait_for_heading(page, "Not this time")
     expect(page.get_by_text("The ball tended to sink.")).to_be_visible()
@@ -79,6 +87,10 @@ def test_one_game_won_by_keyboard_and_one_lost_offline_reach_the_pulmonologist(c
     doctor.goto(reverse("exercises:prescribe", args=[cast.patient.pk]))
     expect(doctor.get_by_role("row", name="Won")).to_contain_text(f"{won.success_rate:.0%}")
     expect(doctor.get_by_role("row", name="Lost")).to_contain_text("3 of 3")
+    doctor.evaluate(AXE_SCRIPT)
+    assert doctor.evaluate(WCAG_21_AA) == []
+    press(doctor, "Overview")
+    expect(doctor.get_by_text("2 rounds,")).to_contain_text(f"{won.success_rate / 2:.0%} success")
 
 
 def test_without_a_microphone_it_sets_the_pace_pauses_when_hidden_and_keeps_what_was_done(cast, open_phone):
@@ -87,7 +99,7 @@ def test_without_a_microphone_it_sets_the_pace_pauses_when_hidden_and_keeps_what
     press(page, "Play with these")
     see(page, "The microphone is not allowed")
     press(page, "Practise without the microphone")
-    see(page, "Get ready")
+    expect(page.locator(PLAYING)).to_be_visible()
     page.keyboard.press("Escape")
     press(page, "Carry on")
     expect(page.get_by_text("Breath 2 of 3")).to_be_visible()
@@ -96,15 +108,24 @@ def test_without_a_microphone_it_sets_the_pace_pauses_when_hidden_and_keeps_what
     assert outbox_of(page, cast.patient) == [["exercise", "draft", 0]]
 
     press(page, "Close")
-    page.goto(reverse("home:test"))  # A test must not mistake the round for its own unfinished blows.
-    page.get_by_role("button", name="No", exact=False).first.click()
-    expect(page.locator('[data-screen="resume"]')).to_be_hidden()
-    page.goto(reverse("exercises:list"))
-    expect(page.get_by_role("link", name="Carry on")).to_be_hidden()
-    press(page, "Send it as it is")
-    expect(page.get_by_role("heading", name="Kept on this phone")).to_be_hidden()
+    see(page, "Days you practised")  # Only once the round has been sent.
     stored = cast.patient.exerciserounds.get()
     assert (stored.finished, stored.breaths_on_road) == (False, None)
+
+
+def test_a_round_left_open_is_not_taken_for_a_test_and_shows_without_a_connection(cast, open_phone):
+    page = open_phone(cast.patient.user)
+    wait_until_ready_for_offline(page)
+    page.evaluate(LEAVE_OPEN, [str(cast.patient.pk), ROUND | {"breaths": 2, "breaths_on_road": 1}])
+    page.goto(reverse("home:test"))
+    expect(page.locator('[data-screen="resume"]')).to_be_visible()
+
+    page.context.set_offline(True)
+    page.goto(reverse("exercises:list"))
+    see(page, "No connection")
+    row = page.get_by_role("listitem").filter(has=page.get_by_text("Breathing exercise").filter(visible=True))
+    expect(row.get_by_role("button", name="Send it as it is")).to_be_visible()
+    expect(row.get_by_role("link", name="Carry on")).to_be_hidden()
 
 
 def test_every_screen_of_the_game_and_the_reminders_is_accessible(cast, open_phone):
@@ -117,6 +138,8 @@ def test_every_screen_of_the_game_and_the_reminders_is_accessible(cast, open_pho
     for name, path in (paths | {"bad-link": "reminders/x/", "belly": "play/diaphragmatic/"}).items():
         page.goto(f"/exercises/{path}")
         faults += faults_of(page, f"game-{name}")
+    page.goto(reverse("home:today"))
+    faults += faults_of(page, "game-today")
     page.goto("/exercises/play/pursed-lip/")
     page.get_by_text("Speed and difficulty").click()
     for name in page.locator("[data-screen]").evaluate_all("screens => screens.map((one) => one.dataset.screen)"):

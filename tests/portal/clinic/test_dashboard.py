@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from patients.alerts.judging import judge
 from patients.care.actions import add_note, record_event
+from patients.exercises.actions import prescribe_exercise
 from patients.oximetry.actions import record_spo2
 from patients.people.actions import update_patient
 from patients.people.entries import Stamp, exclude_entry
@@ -18,6 +19,7 @@ from spirometry import predict
 from spirometry.questionnaires import BUILT_IN
 from tests.factories import make_test, web_as
 from tests.needs import missing
+from tests.portal.exercises.rounds import play_round
 
 
 def get(cast, route="clinic:patient", **query):
@@ -35,6 +37,8 @@ def fill(cast, days):
         record_spo2(**own, stamp=Stamp(test.taken_at), spo2_percent=95)
         answers = {question.key: 0 for question in BUILT_IN["diary"].questions}
         submit_answers(**own, stamp=Stamp(test.taken_at), slug="diary", answers=answers)
+        play_round(cast.patient, days_ago=days_ago)
+    prescribe_exercise(actor=cast.clinician, patient=cast.patient, kind="pursed-lip", rounds_per_day=1 + len(days) % 5)
     add_note(actor=cast.clinician, patient=cast.patient, text="Seen.")
     record_event(actor=cast.clinician, patient=cast.patient, kind="treatment", starts_on=test.local_day)
     judge(patient_id=cast.patient.pk)

@@ -4,12 +4,14 @@ import pytest
 from django.utils import timezone
 
 from patients.cohorts.models import Schedule
+from patients.exercises.actions import prescribe_exercise
 from patients.lung_tests.models import Source
 from patients.people.entries import Stamp
 from patients.questionnaires.actions import submit_answers
 from patients.reminders.due import due_today
 from spirometry.questionnaires import BUILT_IN
 from tests.factories import make_patient, make_test, upload_test, web_as
+from tests.portal.exercises.rounds import play_round
 from tests.portal.home.sounds import quiet_room
 
 CALM_DIARY = {question.key: 0 for question in BUILT_IN["diary"].questions}
@@ -27,6 +29,9 @@ def test_the_big_button_follows_the_day(cast):
     make_test(patient, source=Source.MICROPHONE, fev1_l=2)
     assert "Answer today's questions" in today_of(patient).text
     submit_answers(actor=patient.user, patient=patient, stamp=Stamp(timezone.now()), slug="diary", answers=CALM_DIARY)
+    prescribe_exercise(actor=cast.clinician, patient=patient, kind="pursed-lip", rounds_per_day=1)
+    assert "Only your exercises are left" in today_of(patient).text
+    play_round(patient)
     assert "All done for today" in today_of(patient).text
 
 

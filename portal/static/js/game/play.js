@@ -10,12 +10,20 @@ const game = JSON.parse(document.getElementById("game").textContent);
 const playing = screenNamed("playing");
 let pauseWanted = false;
 let lastItemId;
+let handIn = async () => {};
 
 document.querySelector("main").addEventListener("submit", (event) => event.preventDefault());
 // A shaky double tap must not press the next screen's button too.
 document.addEventListener("click", (event) => event.detail > 1 && event.target.closest("button") && event.preventDefault());
 playing.querySelector("button").addEventListener("click", () => (pauseWanted = true));
 addEventListener("keydown", ({ key }) => (pauseWanted ||= key === "Escape"));
+// Closing ends the round. The next page sends it, and need not ask about it.
+document.querySelector(".way-out").addEventListener("click", (event) => {
+  event.preventDefault();
+  const { href } = event.currentTarget;
+  pauseWanted = true;
+  handIn().finally(() => location.assign(href));
+});
 outbox.events.addEventListener("sent", ({ detail }) => {
   if (detail.item.id === lastItemId) fill(screenNamed("result"), { sent: true });
 });
@@ -93,6 +101,10 @@ async function playRound(round) {
     };
     kept = outbox.keep(item);
   };
+  handIn = async () => {
+    await kept;
+    if (round.results.length && item.state === "draft") await outbox.keep(Object.assign(item, { state: "waiting" }));
+  };
   // After a long pause the outbox has sent the round as it stood, and it cannot grow any more.
   const isStillOpen = () => !round.results.length || outbox.isOpenDraft(item);
 
@@ -107,9 +119,8 @@ async function playRound(round) {
     }
   }
   if (!round.results.length) return;
-  await kept;
   lastItemId = item.id;
-  await outbox.keep(Object.assign(item, { state: "waiting" }));
+  await handIn();
   outbox.send(item);
 }
 

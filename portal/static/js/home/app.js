@@ -23,7 +23,10 @@ async function stayReady() {
     location.replace(site.today + (allSent ? "?sent=1" : ""));
   };
   outbox.events.addEventListener("sent", () => (somethingSent = true));
-  outbox.events.addEventListener("settled", () => somethingSent && refreshToday());
+  outbox.events.addEventListener("settled", () => {
+    if (somethingSent && document.querySelector("[data-counts-what-is-sent]")) location.reload();
+    else if (somethingSent) refreshToday();
+  });
   addEventListener("online", () => sendAll().then(() => site.is_offline_page && refreshToday()));
   document.addEventListener("visibilitychange", () => document.hidden || sendAll());
   setInterval(sendAll, RETRY_MS);
