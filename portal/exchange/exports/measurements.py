@@ -71,7 +71,7 @@ def _rows_of(patient: Patient, questionnaire: Callable[[int], Questionnaire]) ->
     tests = _by_time(patient.lungtests.filter(result__isnull=False), *TEST_FIELDS)
     readings = _by_time(patient.oximetryreadings.all(), "spo2_percent", "pulse_bpm", "on_oxygen")
     answer_sets = _by_time(patient.answersets.all(), "slug", "definition", "answers", "scores")
-    games = _by_time(patient.exerciserounds.all(), "kind", *GAME_FIELDS.values())
+    games = _by_time(ExerciseRound.objects.filter(patient=patient), "kind", *GAME_FIELDS.values())
     entries = heapq.merge(
         ((test, _test_rows(patient, test, series)) for test in tests),
         ((reading, _oximetry_rows(reading)) for reading in readings),
