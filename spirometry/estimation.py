@@ -73,6 +73,7 @@ def estimate_test(found: Sequence[tuple[Blow, HeardBlow | None]], calibration: C
         end_missing=not any(complete),
     )
     warnings = {
+        "In every blow the microphone overloaded or the phone moved, so these values are doubtful.": not acceptable,
         "A wheeze or whistle adds to the sound, so these values may be too high and may hide a fall.": any(
             "wheeze" in blows[at].problems for at in places
         ),

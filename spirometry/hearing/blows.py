@@ -7,7 +7,7 @@ import numpy as np
 from spirometry.hearing.bands import band_power, prepared
 from spirometry.hearing.envelope import Envelope, envelope_of
 from spirometry.hearing.events import Event, EventFinder
-from spirometry.hearing.faults import FAINTEST_PEAK_DB, NOISY_ROOM_DB, faults_of
+from spirometry.hearing.faults import FAINTEST_PEAK_DB, LEAST_HEADROOM_DB, NOISY_ROOM_DB, faults_of, why_unclear
 from spirometry.hearing.floor import digital_silence, room_floor
 from spirometry.hearing.likeness import Tone, duration_s, is_blow, rise_s, tone_of
 from spirometry.hearing.series import FRAME_RATE_HZ, decibels, frames
@@ -64,7 +64,7 @@ def hear(recording: Recording) -> Hearing:
             weaker.append(event)
     if not found:
         if others:
-            return Hearing(problems=("no_blow", "other_sound" if others[0].peak_db > FAINTEST_PEAK_DB else "too_quiet"))
+            return Hearing(problems=("no_blow", _why_no_blow(others[0])))
         return Hearing(problems=("no_blow", "noisy_room") if decibels(floor.sum()) > NOISY_ROOM_DB else ("no_blow",))
 
     blows = []
@@ -76,6 +76,12 @@ def hear(recording: Recording) -> Hearing:
         blow = HeardBlow(event.start / FRAME_RATE_HZ, event.stop / FRAME_RATE_HZ, envelope, event.headroom_db, faults)
         blows.append(blow)
     return Hearing(blows=tuple(_joined(blows)))
+
+
+def _why_no_blow(loudest: Event) -> str:
+    if loudest.peak_db <= FAINTEST_PEAK_DB:
+        return "too_quiet"
+    return why_unclear(loudest) if loudest.headroom_db < LEAST_HEADROOM_DB else "other_sound"
 
 
 def _is_further_blow(event: Event, found: list[Event]) -> bool:
@@ -99,7 +105,8 @@ def _overshadows(other: Event, blow: Event) -> bool:
     lasts = int(np.count_nonzero(other.trend_db > other.peak_db - 15)) > frames(0.15)
     if _leads_into(blow, other):
         return louder_db > (6 if lasts else 14)
-    return lasts and louder_db > 10 and _follows(blow, other)
+    swells_before = _follows(other, blow) and rise_s(blow) > 0.1
+    return lasts and louder_db > 10 and (swells_before or _follows(blow, other))
 
 
 def _leads_into(event: Event, later: Event) -> bool:
@@ -117,8 +124,11 @@ def _joined(blows: list[HeardBlow]) -> list[HeardBlow]:
     for blow in blows[1:]:
         before = kept[-1]
         hurried = blow.start_s - before.start_s < 2.9 or any(fault.code == "stopped_early" for fault in before.faults)
-        weaker = blow.envelope.loudness_db < before.envelope.loudness_db - 5
-        if blow.start_s - before.end_s < _SAME_BREATH_S and (hurried or weaker):
+        louder_db = blow.envelope.loudness_db - before.envelope.loudness_db
+        close = blow.start_s - before.end_s < _SAME_BREATH_S
+        if close and hurried and louder_db > 3 and any(fault.code == "slow_start" for fault in before.faults):
+            kept[-1] = blow  # What came before was its breath in.
+        elif close and (hurried or louder_db < -5):
             kept[-1] = replace(before, faults=(*before.faults, Fault("second_breath", Harm.FVC)))
         else:
             kept.append(blow)

@@ -13,7 +13,7 @@ def rise(level_db: Series, lasting_db: Series, top: int, quiet_db: float) -> tup
     `lasting_db` is the level without its brief bumps and dips.
     """
     earliest = 0
-    dip = _dip_before(lasting_db, top, quiet_db)
+    dip = _dip_before(level_db, lasting_db, top, quiet_db)
     if dip is not None:
         begin, low = dip
         crest = begin + int(lasting_db[begin:low].argmax())
@@ -37,7 +37,7 @@ def rise(level_db: Series, lasting_db: Series, top: int, quiet_db: float) -> tup
     return start, risen + int(moving_mean(level_db[risen : risen + frames(0.2)], 2).argmax())
 
 
-def _dip_before(lasting_db: Series, top: int, quiet_db: float) -> tuple[int, int] | None:
+def _dip_before(level_db: Series, lasting_db: Series, top: int, quiet_db: float) -> tuple[int, int] | None:
     """Where a nearly as loud sound that runs into this one begins, and the lowest frame between the two."""
     top_db = lasting_db[top]
     audible = lasting_db[max(0, top - frames(3)) : top + 1] > max(top_db - 40, quiet_db)
@@ -47,6 +47,10 @@ def _dip_before(lasting_db: Series, top: int, quiet_db: float) -> tuple[int, int
     stretch_db = lasting_db[begin : top + 1]
     highest_db = np.maximum.accumulate(stretch_db)
     depth_db = np.where(highest_db > top_db - 15, highest_db - stretch_db, 0)
+    # An echo all but fills the gap after a breath in. What is left of it is too brief for the lasting level.
+    breathing = (highest_db > top_db - 20) & (highest_db < top_db - 6)
+    breathing[: first(breathing, 0) + frames(0.15)] = False
+    depth_db = np.maximum(depth_db, breathing * (highest_db - level_db[begin : top + 1] - 2))
     if depth_db.max() < _NEW_SOUND_DB:
         return None
     return begin + first(stretch_db > top_db - 25, 0), begin + int(depth_db.argmax())

@@ -69,14 +69,19 @@ class EventFinder:
 
     def __iter__(self) -> Iterator[Event]:
         longest = frames(_LONGEST_S)
+        traced: set[int] = set()
         for _ in range(_MOST_EVENTS):
             top = int(self._unseen_db.argmax())
             if self._unseen_db[top] < self._faintest_db:
                 return
             before, after = self._claimed[top::-1][:longest], self._claimed[top : top + longest]
             low, high = top + 1 - first(before, len(before)), top + first(after, len(after))
-            start, peak = rise(self._level_db[low:high], self._lasting_db[low:high], top - low, self._floor_db + 3)
-            event = self._trace(low + start, low + peak, high)
+            start, peak = self._rise(low, top, high)
+            if peak in traced and peak < top:
+                # This was taken for a cough on top of an earlier sound, and that one proved to be no blow.
+                start, peak = self._rise(peak + int(self._level_db[peak:top].argmin()), top, high)
+            traced.add(peak)
+            event = self._trace(start, peak, high)
             self._unseen_db[min(event.start, top) : max(event.stop, top + 1)] = -np.inf
             yield event
 
@@ -84,6 +89,10 @@ class EventFinder:
         """Keep later events out of this one. A sound that is not claimed may yet prove a burst within another."""
         self._claimed[event.start : event.stop] = True
         self._faintest_db = max(self._faintest_db, ignore_below_db)
+
+    def _rise(self, low: int, top: int, high: int) -> tuple[int, int]:
+        start, peak = rise(self._level_db[low:high], self._lasting_db[low:high], top - low, self._floor_db + 3)
+        return low + start, low + peak
 
     def _trace(self, start: int, peak: int, limit: int) -> Event:
         limit = peak + breath_after(self._lasting_db[peak:limit], self._floor_db + 3)

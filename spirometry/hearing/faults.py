@@ -8,6 +8,7 @@ from spirometry.hearing.events import Event
 from spirometry.hearing.likeness import Tone
 from spirometry.hearing.series import FRAME_RATE_HZ, Series, first, frames, moving_median, runs
 from spirometry.indices import measure
+from spirometry.methods.envelope import GENERIC_MODEL
 from spirometry.quality import Fault, Harm, worst_harm
 from spirometry.recording import Recording
 
@@ -15,13 +16,17 @@ NOISY_ROOM_DB = -55.0
 # Noise clipped on 8% of its samples loses 0.6 dB, about 3% of flow; on 25%, 2.2 dB.
 _CLIPPING = ((0.25, Harm.UNUSABLE), (0.08, Harm.DOUBTFUL), (0.015, Harm.NONE))
 FAINTEST_PEAK_DB = -75
+_USUAL_PEAK_DB, _USUAL_FLOOR_DB = -32, -85
 _WHEEZE = 3.4
 _AMPLE_HEADROOM_DB = 28
-_LEAST_HEADROOM_DB = 12
+LEAST_HEADROOM_DB = 12
 # The standard allows 5% of FVC. Sound misses part of the FVC and blurs the start, so it gets more room.
 _BEV_SHARE = 0.065
 # BEV over PEF is a time, so it needs no litres. It is an eighth of the time an even rise takes.
 _BRISK_START_S, _SLOWEST_START_S = 0.04, 0.08
+_LONG_ENOUGH_S = 5
+_BREAK_DB = 7
+_OWED_SHARE = 0.1
 
 
 def faults_of(event: Event, tone: Tone, flow: Series, recording: Recording) -> Iterator[Fault]:
@@ -56,14 +61,21 @@ def faults_of(event: Event, tone: Tone, flow: Series, recording: Recording) -> I
         lost_l = 0.6 * flow[last] * (first_second - last) / FRAME_RATE_HZ
         never_faded = event.trend_db[last] > event.peak_db - 5
         yield Fault("stopped_early", Harm.UNUSABLE if lost_l > 0.06 * shape.fev1_l or never_faded else Harm.FVC)
+    elif _gave_up(event, flow):
+        yield Fault("stopped_early", Harm.FVC)
+
+
+def why_unclear(event: Event) -> str:
+    """For a sound too near the floor, blame whichever is further from the usual: its own level or the room's."""
+    return "noisy_room" if event.floor_db - _USUAL_FLOOR_DB > _USUAL_PEAK_DB - event.peak_db else "too_quiet"
 
 
 def _level(event: Event) -> Iterator[Fault]:
     if event.peak_db < FAINTEST_PEAK_DB:
         yield Fault("too_quiet", Harm.UNUSABLE)
     elif event.headroom_db < _AMPLE_HEADROOM_DB:
-        code = "noisy_room" if event.floor_db > NOISY_ROOM_DB else "too_quiet"
-        yield Fault(code, Harm.UNUSABLE if event.headroom_db < _LEAST_HEADROOM_DB else Harm.FVC)
+        code = why_unclear(event)
+        yield Fault(code, Harm.UNUSABLE if event.headroom_db < LEAST_HEADROOM_DB else Harm.FVC)
 
 
 def _overload(event: Event, recording: Recording) -> Iterator[Fault]:
@@ -84,7 +96,7 @@ def _overload(event: Event, recording: Recording) -> Iterator[Fault]:
     squares = np.square(loudest - loudest.mean())
     kurtosis = len(squares) * (squares @ squares) / max(squares.sum() ** 2, 1e-60)
     if kurtosis < 2 and event.headroom_db > _AMPLE_HEADROOM_DB:
-        yield Fault("wind", Harm.UNUSABLE if kurtosis < 1.6 else Harm.DOUBTFUL)
+        yield Fault("clipped" if np.abs(loudest).max() > 0.9 else "wind", Harm.UNUSABLE if kurtosis < 1.6 else Harm.DOUBTFUL)
 
 
 def _interruptions(event: Event, first_second: int) -> Iterator[Fault]:
@@ -119,3 +131,20 @@ def _sudden_stop(event: Event) -> int | None:
     cliff = (now_db > event.peak_db - 42) & ((kink_db > needed_db) | (later_db - before_db > 22))
     at = first(cliff, -1)
     return None if at < 0 else event.peak + 2 * span + at + int(kink_db[at : at + 2 * span].argmax())
+
+
+def _gave_up(event: Event, flow: Series) -> bool:
+    """Whether a faint, slow fade broke off with much air still to come, as it does when obstructed lungs give up."""
+    back, ahead = frames(0.7), frames(0.3)
+    heard = len(event.trend_db)
+    at = np.arange(max(event.peak + back + frames(0.3), heard - 2 * ahead), min(heard, frames(_LONG_ENOUGH_S)))
+    for burst in event.bursts:  # The echo of a knock ends in just such a break.
+        at = at[(at < burst.start - ahead) | (at > burst.stop + ahead // 2)]
+    now_db = event.trend_db[at]
+    pace_db = np.maximum(event.trend_db[at - back] - now_db, 3) / back  # For each frame.
+    break_db = now_db - event.trend_db[np.minimum(at + ahead, heard - 1)] - pace_db * np.minimum(ahead, heard - at)
+    # What the blow would still have moved, had it gone on fading at that pace.
+    owed = flow[at] * 20 / np.log(10) / (GENERIC_MODEL.exponent * pace_db)
+    # Healthy lungs may run empty abruptly too, but their fade has been gathering pace, not losing it.
+    slowing = pace_db < 0.8 * (event.peak_db - now_db) / (at - event.peak)
+    return bool((slowing & (break_db > _BREAK_DB) & (owed > _OWED_SHARE * flow.sum())).any())

@@ -1,6 +1,6 @@
 """Telling a forced exhalation from speech, sneezes, coughs and the noises of a house.
 
-A blow is unvoiced noise of a steady colour that rises at once and then fades for a second or more.
+A blow is unvoiced noise that rises at once and then fades, growing duller if anything, for a second or more.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,8 @@ from spirometry.hearing.bands import BAND_WIDTHS, Sound
 from spirometry.hearing.events import Event
 from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, stretches
 
-_SHORTEST_S = 0.62
+_SHORTEST_S = 0.5
+_SHORTEST_AFTER_A_BANG_S = 0.7  # A knock rings on in a room, but no lungs start as suddenly.
 _PITCH_HZ = (70, 600)
 _VOICE_BAND_HZ = 2500
 _VOICE_WINDOW_S = 0.04
@@ -31,12 +32,13 @@ class Tone:
 
 def is_blow(event: Event, power: Series, floor: Series, tone: Tone) -> bool:
     """Doubts add up, so a blow that wheezes or flutters passes, and a sound that is odd in several ways does not."""
-    length_s = duration_s(event)
-    swells = rise_s(event) > (0.25 if event.begins_at_edge or event.headroom_db < 20 else 0.9)
-    if length_s < _SHORTEST_S or swells or _drones(event) or _is_hump(event):
+    length_s, rising_s = duration_s(event), rise_s(event)
+    brief = length_s < (_SHORTEST_S if rising_s > 0.015 else _SHORTEST_AFTER_A_BANG_S)
+    swells = rising_s > (0.25 if event.begins_at_edge or event.headroom_db < 20 else 0.9)
+    if brief or swells or _drones(event) or _is_hump(event):
         return False
     doubt = max(0, 1 - length_s) / 0.6 + max(0, roughness_db(event) - 1.2) / 2.5
-    doubt += max(0, colour_change_db(event, power, floor) - 1.65) / 1.35
+    doubt += max(0, colour_change_db(event, power, floor) - 2.1) / 1.35
     return doubt + max(0, tone.voicing - 0.13) / 0.25 < 1
 
 
@@ -90,7 +92,7 @@ def _outside_longest_burst(event: Event) -> NDArray[np.bool_]:
 
 
 def colour_change_db(event: Event, power: Series, floor: Series) -> float:
-    """How much the spectrum of the loud part changes within a tenth of a second or so."""
+    """How much the spectrum of the loud part changes within a tenth of a second or so, beyond what flow explains."""
     loud = np.flatnonzero(
         (event.level_db > max(event.peak_db - 30, event.floor_db + 3)) & _outside_longest_burst(event)
     )
@@ -104,13 +106,22 @@ def colour_change_db(event: Event, power: Series, floor: Series) -> float:
     weights = np.sqrt(BAND_WIDTHS) * clear + 1e-9
     weights /= weights.sum(axis=1, keepdims=True)
     change_db = decibels(blocks[2:] / (blocks[:-2] + 1e-30))
-    shift_db = (change_db * weights).sum(axis=1)
-    spread_db = np.sqrt(((change_db - shift_db[:, None]) ** 2 * weights).sum(axis=1))
-    # Slower air sounds duller, so some change goes with any change of level.
-    spread_db -= 0.07 * np.abs(shift_db)
+    change_db -= (change_db * weights).sum(axis=1, keepdims=True)
     # An echo has a steady colour whatever made it, so the loudest moments count most.
-    loudness = blocks[:-2].sum(axis=1) ** 0.15 + 1e-30
-    return float(spread_db @ loudness / loudness.sum())
+    total = blocks.sum(axis=1) + 1e-30
+    loudness = (total[:-2] / total.max()) ** 0.15
+    if count > 3:
+        flow = (total / total.max()) ** 0.25
+        change_db -= _dulling_db(change_db, flow[2:] - flow[:-2], loudness)
+        change_db -= (change_db * weights).sum(axis=1, keepdims=True)
+    return float(np.sqrt((change_db**2 * weights).sum(axis=1)) @ loudness / loudness.sum())
+
+
+def _dulling_db(change_db: Series, flow_change: Series, weights: Series) -> Series:
+    """The part of each band's change that goes with flow. Slower air sounds duller, by any amount, never brighter."""
+    slopes = (flow_change * weights) @ change_db / ((flow_change * weights) @ flow_change + 1e-9)
+    rising = (np.maximum.accumulate(slopes) + np.minimum.accumulate(slopes[::-1])[::-1]) / 2
+    return flow_change[:, None] * rising
 
 
 def tone_of(event: Event, sound: Sound) -> Tone:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 from spirometry import Recording, analyze
 from tests.needs import shared_data
@@ -75,6 +76,33 @@ def test_a_weak_obstructed_blow_gives_a_value(floor_db):
 def test_a_brief_spike_with_a_faint_tail_is_a_blow():
     flow = curve(6, 0.12, length_s=6) + curve(0.8, 1.5, length_s=6)
     assert analyze([sound(flow, exponent=2.6, floor_db=-85)]).fev1_l is not None
+
+
+def test_a_blow_whose_hiss_turns_to_rumble_is_a_blow():
+    flow = np.interp(TIME_S, np.arange(400) / 100, curve(1, 0.3))
+    rumble, hiss = (
+        sosfilt(butter(4, band_hz, "band", fs=RATE_HZ, output="sos"), noise(3, 0.2, seed))
+        for seed, band_hz in enumerate([(100, 600), (700, 3500)])
+    )
+    (blow,) = analyze([in_a_room(flow**2 * (flow**2 * hiss + 2 * (1 - flow) * rumble))]).blows
+    assert (blow.usable, blow.problems) == (True, ())
+
+
+def test_a_quick_healthy_blow_in_a_dry_room_is_a_blow():
+    assert analyze([sound(curve(8, 0.25), exponent=2.6, floor_db=-75)]).fev1_l is not None
+
+
+def test_a_breath_in_that_runs_into_the_blow_is_not_a_slow_start():
+    blow = sound(curve(rise_s=0.04))
+    (heard,) = analyze([with_added(blow, noise(0.5, 0.022), LEAD_S - 0.53)]).blows
+    assert heard.problems == ()
+    assert heard.fev1_l == pytest.approx(analyze([blow]).fev1_l, rel=0.02)
+
+
+def test_the_breath_before_a_shout_is_not_the_blow():
+    breath = noise(1.6, 0.01) * np.interp(TIME_S[:12_800], (0, 0.45, 1.6), (0, 1, 0.05)) ** 2
+    shout = 0.6 * FADE[:12_000] * (130 * TIME_S[:12_000] % 1 - 0.5)
+    assert analyze([in_a_room(np.concatenate((breath, shout)))]).blows[0].fev1_l is None
 
 
 def test_a_wheezing_blow_gives_a_value_and_a_warning():
