@@ -2,12 +2,16 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
 from patients.accounts.actions import use_token
 from patients.accounts.models import AccessToken, User
+
+# A phone is easily lost and its token lasts, so it gets only what the agent and scripts that send tests need.
+_DEVICE_READS = {"agent_profile", "tests", "test", "patients", "patient", "fhir", "cohorts", "cohort", "export_csv"}
+OPEN_TO_DEVICES = {"GET": _DEVICE_READS, "HEAD": _DEVICE_READS, "POST": {"tests", "spo2", "answers"}}
 
 
 class BearerAuthentication(BaseAuthentication):
@@ -38,4 +42,9 @@ class HasRole(BasePermission):
     message = "This is not open to your role."
 
     def has_permission(self, request: Request, view: Any) -> bool:
-        return getattr(request.user, "role", None) in getattr(view, "roles", ())
+        if getattr(request.user, "role", None) not in getattr(view, "roles", ()):
+            return False
+        route = request.resolver_match.url_name if request.resolver_match else None
+        if route not in OPEN_TO_DEVICES.get(request.method or "", ()) and hasattr(request.auth, "device"):
+            raise PermissionDenied("A paired device cannot do this. Sign in through the browser.")
+        return True
