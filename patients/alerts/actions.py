@@ -22,7 +22,9 @@ LONGEST_NOTE = 2000
 def acknowledge(*, actor: User, alert: Alert, note: str = "", notice: int | None = None) -> None:
     with _locked(alert, notice):
         _require_unresolved(alert)
-        if alert.state != Alert.State.ACKNOWLEDGED:
+        # A colleague may have got there first, and the note must not be lost for that.
+        has_news = note.strip() and not alert.events.filter(actor=actor, detail=note.strip()).exists()
+        if alert.state != Alert.State.ACKNOWLEDGED or has_news:
             states.hold(alert, actor, note)
             if alert.ending == Alert.Ending.RECOVERED:
                 states.close(alert, None, Alert.Outcome.RECOVERED)

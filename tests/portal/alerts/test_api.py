@@ -22,6 +22,13 @@ def test_list_snooze_and_resolve(cast, alert):
     assert api.get("/api/v1/alerts/?patient=nobody").status_code == 400
 
 
+def test_a_note_is_kept_once_even_if_the_alert_was_already_acknowledged(cast, alert):
+    api = api_as(cast.clinician)
+    for note in ("", "Phoned, no answer.", "Phoned, no answer.", ""):
+        api.post(f"/api/v1/alerts/{alert.pk}/acknowledge/", {"note": note})
+    assert [event.detail for event in alert.events.filter(what="Acknowledged")] == ["", "Phoned, no answer."]
+
+
 def test_strangers_see_nothing(cast, alert):
     api = api_as(cast.other_clinician)
     assert api.get("/api/v1/alerts/").json()["results"] == []
