@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django.contrib.auth.views import redirect_to_login
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseNotAllowed
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django_htmx.http import HttpResponseClientRefresh
@@ -15,6 +15,7 @@ from patients.accounts.models import Role, User
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
 ANYONE = "anyone"
+PAGE_METHODS = ("GET", "HEAD", "POST")
 # These check for themselves; the API does so through `HasRole`, which also denies by default.
 SELF_GUARDING = ("allauth.", "django.contrib.admin.", "portal.operations.admin", "portal.api.")
 
@@ -45,6 +46,12 @@ for_staff = for_roles(Role.PULMONOLOGIST, Role.STUDY_ADMIN)
 
 
 class DenyByDefault(MiddlewareMixin):
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        """Our pages would take any other method for a GET, and allauth's take PUT for a POST."""
+        if request.method in PAGE_METHODS or request.path.startswith("/api/"):
+            return None
+        return HttpResponseNotAllowed(PAGE_METHODS)
+
     def process_view(self, request: Request, view: Any, *args: Any) -> HttpResponse | None:
         roles = getattr(view, "roles", ())
         if ANYONE in roles or view.__module__.startswith(SELF_GUARDING):

@@ -34,7 +34,7 @@ class DiscreetFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         record = copy.copy(record)
         record.exc_text = None  # Another handler may have left its full version there.
-        if record.name == "django.request":  # Some paths hold secrets, so name the route.
+        if record.name in ("django.request", "django.security.csrf"):  # Some paths hold secrets, so name the route.
             request = getattr(record, "request", None)
             route = getattr(getattr(request, "resolver_match", None), "route", "?")
             record.msg = "%s /%s answered %s"

@@ -194,7 +194,13 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["portal.api.authentication.HasRole"],
     "DEFAULT_THROTTLE_CLASSES": ["portal.throttling.UploadThrottle"],
+    "DEFAULT_PARSER_CLASSES": [
+        "portal.api.parsers.ShallowJSONParser",
+        "rest_framework.parsers.FormParser",
+        "rest_framework.parsers.MultiPartParser",
+    ],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_METADATA_CLASS": None,  # The schema describes the API; OPTIONS is not served.
     "DEFAULT_PAGINATION_CLASS": "portal.api.paging.Pages",
     "DEFAULT_SCHEMA_CLASS": "portal.api.openapi.Schema",
     "EXCEPTION_HANDLER": "portal.api.errors.handle",

@@ -1,5 +1,6 @@
 from django.http import HttpResponse
 from django.shortcuts import redirect
+from django.views.decorators.http import require_safe
 
 from patients.accounts.models import Role
 from portal.access import Request, signed_in
@@ -12,5 +13,6 @@ START_PAGES: dict[str, str] = {
 
 
 @signed_in
+@require_safe
 def start(request: Request) -> HttpResponse:
     return redirect(START_PAGES[request.user.role])

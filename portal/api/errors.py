@@ -23,7 +23,13 @@ class ErrorSerializer(serializers.Serializer):
 
 
 def error_body(code: str, message: str, fields: dict[str, list[str]] | None = None) -> dict[str, Any]:
-    return {"error": {"code": code, "message": message, "fields": fields or {}}}
+    fields = {_sendable(name): [_sendable(text) for text in texts] for name, texts in (fields or {}).items()}
+    return {"error": {"code": code, "message": _sendable(message), "fields": fields}}
+
+
+def _sendable(text: str) -> str:
+    """A message may quote the request, and JSON can hold half a character, which UTF-8 cannot."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:

@@ -1,4 +1,5 @@
 import json
+from contextlib import suppress
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -7,9 +8,23 @@ from rest_framework import serializers
 from patients.lung_tests.models import LungTest
 from patients.lung_tests.upload import MAX_RECORDINGS
 from portal.api.entries import EntrySerializer
+from portal.api.parsers import is_too_deep
 from portal.api.typed_fields import WithAdvice
 
 MAX_CAPTURE_BYTES = 200_000
+
+
+class CaptureField(serializers.JSONField):
+    """It is stored as sent, and a database takes neither NUL, half a character nor an infinite number."""
+
+    def to_internal_value(self, data: Any) -> dict[str, Any]:
+        with suppress(ValueError, RecursionError):
+            capture = super().to_internal_value(data)
+            text = json.dumps(capture, ensure_ascii=False, allow_nan=False).encode()
+            fits = len(text) <= MAX_CAPTURE_BYTES and not is_too_deep(capture)
+            if isinstance(capture, dict) and fits and b"\\u0000" not in text:
+                return capture
+        raise serializers.ValidationError(f"Send a JSON object of plain text under {MAX_CAPTURE_BYTES} bytes.")
 
 
 class UploadSerializer(EntrySerializer):
@@ -20,17 +35,11 @@ class UploadSerializer(EntrySerializer):
     audio_source = serializers.CharField(required=False, allow_blank=True, max_length=60)
     position = serializers.ChoiceField(LungTest.Position.choices, required=False, allow_blank=True)
     bronchodilator = serializers.ChoiceField(LungTest.Bronchodilator.choices, required=False, allow_blank=True)
-    capture = serializers.JSONField(
+    capture = CaptureField(
         required=False,
         help_text="A JSON object: microphone settings, proximity traces, and in `moved` the indexes of the "
         "recordings during which the phone moved.",
     )
-
-    def validate_capture(self, capture: Any) -> dict[str, Any]:
-        text = json.dumps(capture)
-        if not isinstance(capture, dict) or len(text) > MAX_CAPTURE_BYTES or "\\u0000" in text:
-            raise serializers.ValidationError(f"Send a JSON object of plain text under {MAX_CAPTURE_BYTES} bytes.")
-        return capture
 
 
 def _number() -> serializers.FloatField:

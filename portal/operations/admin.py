@@ -55,7 +55,7 @@ class Listing(admin.ModelAdmin):
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         """Django accepts a filter on any column, and the number of matches would then spell out hidden ones."""
-        return lookup.removesuffix("__exact") in self.list_filter
+        return lookup.removesuffix("__exact") in self.list_filter and "\0" not in value
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         trail.read(_actor(request), f"admin.{self.opts.model_name}")

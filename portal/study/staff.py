@@ -145,7 +145,7 @@ def remove_admin(request: Request, cohort_id: UUID, user_id: int) -> HttpRespons
 @for_study_admins
 def identified_exports(request: Request, cohort_id: UUID, user_id: int) -> HttpResponse:
     cohort = open_cohort(request.user, cohort_id)
-    grant = get_object_or_404(cohort.admin_grants, user=user_id)
+    grant = cohort.admin_grants.get(user=get_object_or_404(cohort.admins, pk=user_id))
     initial: dict[str, Any] = {"allowed": grant.may_export_identified}
     form = forms.Form(posted(request), initial=initial)
     label = f"{grant.user} may export names and dates together with results"
