@@ -179,6 +179,7 @@ class Standing(models.Model):
     last_test_on = models.DateField(null=True, blank=True)
     kind = models.CharField(max_length=4, blank=True)
     value = models.FloatField(null=True, blank=True)
+    interval = models.JSONField(null=True, blank=True)  # [low, high], 95%, of a microphone's FEV1.
     source = models.CharField(max_length=20, blank=True)
     rough = models.BooleanField(default=False)
     baseline = models.FloatField(null=True, blank=True)  # None while it is being learnt.
@@ -186,6 +187,7 @@ class Standing(models.Model):
     sparkline = models.JSONField(default=list)  # [days before judged_on, percent of baseline], oldest first.
     spo2_percent = models.PositiveSmallIntegerField(null=True, blank=True)
     spo2_on = models.DateField(null=True, blank=True)
+    on_oxygen = models.BooleanField(default=False)
     adherence = models.FloatField(null=True, blank=True)  # The fraction of expected days tested; None if none was.
     paused = models.BooleanField(default=False)
     advice = models.JSONField(default=list)  # [code, ISO time until which it holds], the most pressing first.

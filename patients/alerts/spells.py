@@ -72,7 +72,11 @@ class Spell:
 
 def spells_in(observations: list[Observation], trend: Trend, dangers: list[DangerousValue]) -> list[Spell]:
     live_days = {entry.day for entry in observations if not entry.imported}
-    spells = [spell for episode in trend.episodes if (spell := _from_episode(episode, live_days))]
+    lowest: dict[date, float] = {}
+    for point in trend.points:
+        if point.kind in ("fev1", "pef") and point.percent_of_baseline:
+            lowest[point.day] = min(point.percent_of_baseline, lowest.get(point.day, 100))
+    spells = [spell for episode in trend.episodes if (spell := _from_episode(episode, live_days, lowest))]
     for danger in dangers:
         near = [i for i, s in enumerate(spells) if s.began_on - DANGER_REACH <= danger.day <= s.last_day + DANGER_REACH]
         if near:
@@ -100,12 +104,16 @@ def _lines(step: Step) -> str:
     return "\n".join(finding.reason for finding in step.findings)
 
 
-def _from_episode(episode: Episode, live_days: set[date]) -> Spell | None:
+def _from_episode(episode: Episode, live_days: set[date], lowest: dict[date, float]) -> Spell | None:
+    """`lowest` is each day's FEV1 or PEF in percent of baseline."""
     steps = [step for step in episode.steps if step.day in live_days]
     if not steps:
         return None
-    # While it lasts, the newest of its gravest days says most; afterwards the first, as the last are of recovery.
-    worst = max(steps if episode.ended_on else reversed(steps), key=lambda step: step.severity)
+    # While it lasts, the newest of its gravest days says most; afterwards the deepest, or else the first.
+    if episode.ended_on:
+        worst = max(steps, key=lambda step: (step.severity, -lowest.get(step.day, 100)))
+    else:
+        worst = max(reversed(steps), key=lambda step: step.severity)
     return Spell(
         began_on=episode.began_on,
         raised_on=steps[0].day,

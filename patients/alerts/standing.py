@@ -15,28 +15,37 @@ RECENT_DAYS = 28
 def summarise(patient: Patient, observations: list[Observation], trend: Trend, today: date) -> dict[str, Any]:
     """Values for the fields of `Standing`."""
     tests = [entry for entry in observations if entry.source]
-    oxygen = [reading for entry in observations for reading in entry.readings if reading.kind == "spo2"]
+    oxygen = [entry for entry in observations if any(reading.kind == "spo2" for reading in entry.readings)]
     return {
         **_latest_test(tests, trend, today),
-        "spo2_percent": round(oxygen[-1].value) if oxygen else None,
+        "spo2_percent": round(oxygen[-1].readings[0].value) if oxygen else None,
         "spo2_on": oxygen[-1].day if oxygen else None,
+        "on_oxygen": bool(oxygen) and oxygen[-1].on_oxygen,
         "adherence": _adherence(patient, {test.day for test in tests}, today),
         "paused": is_paused(patient, today),
     }
 
 
 def _latest_test(tests: list[Observation], trend: Trend, today: date) -> dict[str, Any]:
-    test = next((test for test in reversed(tests) if any(reading.counts for reading in test.readings)), None)
-    if test is None:
-        nothing = dict.fromkeys(("last_test_on", "value", "baseline", "percent_of_baseline"))
+    usable = [(test, reading) for test in reversed(tests) for reading in test.readings if reading.counts]
+    if not usable:
+        nothing = dict.fromkeys(("last_test_on", "value", "interval", "baseline", "percent_of_baseline"))
         return {**nothing, "kind": "", "source": "", "rough": False, "sparkline": []}
-    reading = next(reading for reading in test.readings if reading.counts)
-    points = [point for point in trend.points if point.kind == reading.kind]
-    point = next(point for point in reversed(points) if (point.day, point.series) == (test.day, reading.series))
+    last_day = max(test.day for test, _ in usable)
+    on_last_day = {(point.kind, point.series): point for point in trend.points if point.day == last_day}
+    candidates = [
+        (test, point)
+        for test, reading in usable
+        if test.day == last_day and (point := on_last_day[reading.kind, reading.series]).value == reading.value
+    ]
+    # A clinic's spirometer seldom has a baseline, and must not push aside that morning's home test, which does.
+    test, point = min(candidates, key=lambda pair: (pair[1].learning, pair[1].kind != "fev1"))
+    points = [one for one in trend.points if one.kind == point.kind]
     return {
         "last_test_on": test.day,
         "kind": point.kind,
         "value": point.value,
+        "interval": test.fev1_interval_l if point.kind == "fev1" else None,
         "source": test.source,
         "rough": test.rough,
         "baseline": point.baseline.value if point.baseline else None,

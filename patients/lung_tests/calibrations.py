@@ -1,6 +1,6 @@
 """Pairing a microphone test with a spirometer's values, and the personal calibration fitted to such pairs."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -15,13 +15,17 @@ from patients.lung_tests.audio import StorageUnavailable, load_recordings
 from patients.lung_tests.jobs import request_reanalysis
 from patients.lung_tests.models import Captured, LungTest, Source, StoredCalibration, VisitPair
 from patients.lung_tests.values import record_values
-from patients.people.entries import Stamp
+from patients.people.entries import Stamp, exclude_entry
 from patients.people.models import Patient
 from spirometry import Calibration, CalibrationError, DecodeError, calibrate
 
 SPIROMETERS = (Source.CLINIC_SPIROMETER, Source.HOME_SPIROMETER)
 # Lungs change over a day, by more than the errors that a calibration is meant to remove.
 SAME_VISIT = timedelta(hours=4)
+
+
+class PoorFit(Refused):
+    """The sound and the spirometer's values disagree."""
 
 
 def personal_calibration(patient: Patient, captured: Captured) -> StoredCalibration | None:
@@ -69,8 +73,13 @@ def pair_visit(*, actor: User, microphone_test: LungTest, spirometer_test: LungT
 
 
 @transaction.atomic
-def pair_with_typed_values(*, actor: User, microphone_test: LungTest, **values: Any) -> VisitPair:
-    """Enter the clinic spirometer's values as of the microphone test's time, and pair the two."""
+def pair_with_typed_values(
+    *, actor: User, microphone_test: LungTest, must_fit: bool = False, **values: Any
+) -> VisitPair:
+    """Enter the clinic spirometer's values as of the microphone test's time, and pair the two.
+
+    With `must_fit`, values that the sound contradicts are not saved: a slip would join the trend and raise an alert.
+    """
     spirometer_test, _ = record_values(
         actor=actor,
         patient=microphone_test.patient,
@@ -79,14 +88,24 @@ def pair_with_typed_values(*, actor: User, microphone_test: LungTest, **values: 
         bronchodilator=microphone_test.bronchodilator,
         **values,
     )
-    return pair_visit(actor=actor, microphone_test=microphone_test, spirometer_test=spirometer_test)
+    pair = pair_visit(actor=actor, microphone_test=microphone_test, spirometer_test=spirometer_test)
+    if must_fit:
+        try:
+            fit_pair(pair, None)
+        except PoorFit:
+            raise
+        except Refused:
+            pass  # No fault of the values. The fit's page says what it is.
+    return pair
 
 
 @transaction.atomic
-def undo_pair(*, actor: User, pair: VisitPair) -> None:
+def undo_pair(*, actor: User, pair: VisitPair, wrong_values: bool = False) -> None:
     if pair.calibrations.filter(retired_at=None).exists():
         raise Refused("A calibration in use rests on this pair. Retire that calibration first.")
     trail.changed(actor, "visit.unpair", patient=pair.microphone_test.patient, target=pair)
+    if wrong_values:
+        exclude_entry(actor=actor, entry=pair.spirometer_test, reason="Wrong values, found while calibrating.")
     pair.delete()
 
 
@@ -110,7 +129,9 @@ def fit_pair(pair: VisitPair, previous: StoredCalibration | None) -> Calibration
             setup=test.setup,
             previous=Calibration.from_dict(previous.data) if previous else None,
         )
-    except (CalibrationError, DecodeError) as error:
+    except CalibrationError as error:
+        raise PoorFit(str(error)) from None
+    except DecodeError as error:
         raise Refused(str(error)) from None
     except StorageUnavailable:
         raise Refused("The recordings cannot be read just now. Try again in a minute.") from None
@@ -120,7 +141,8 @@ def fit_pair(pair: VisitPair, previous: StoredCalibration | None) -> Calibration
 def apply_calibration(*, actor: User, pair: VisitPair, afresh: bool = False) -> StoredCalibration:
     """Use this visit from now on, together with the earlier ones unless `afresh`.
 
-    Earlier tests of the same setup are analysed again, so that the trend stays on one scale.
+    Earlier tests of the same setup are analysed again, so that the trend stays on one scale. After a fresh start
+    they keep the calibration that they were taken under.
     """
     test = pair.microphone_test
     patient = Patient.objects.select_for_update().get(pk=test.patient_id)
@@ -135,7 +157,7 @@ def apply_calibration(*, actor: User, pair: VisitPair, afresh: bool = False) -> 
     )
     stored.pairs.set([pair, *(previous.pairs.all() if previous else ())])
     trail.changed(actor, "calibration.apply", patient=patient, target=stored)
-    _analyse_again(actor, patient, stored)
+    _analyse_again(actor, patient, stored, replaced=previous, since=test.taken_at)
     return stored
 
 
@@ -143,9 +165,14 @@ def apply_calibration(*, actor: User, pair: VisitPair, afresh: bool = False) -> 
 def retire_calibration(*, actor: User, patient: Patient, calibration: StoredCalibration) -> None:
     if patient.calibrations.filter(pk=calibration.pk, retired_at=None).update(retired_at=timezone.now()):
         trail.changed(actor, "calibration.retire", patient=patient, target=calibration)
-        _analyse_again(actor, patient, calibration)
+        _analyse_again(actor, patient, calibration, replaced=calibration, since=timezone.now())
 
 
-def _analyse_again(actor: User, patient: Patient, captured: Captured) -> None:
+def _analyse_again(
+    actor: User, patient: Patient, captured: Captured, *, replaced: StoredCalibration | None, since: datetime
+) -> None:
+    """All tests of the setup, except finished ones before `since` that rest on another personal calibration."""
+    others = patient.calibrations.exclude(pk=replaced.pk) if replaced else patient.calibrations.all()
     tests = LungTest.objects.filter(patient=patient, source=Source.MICROPHONE, **captured.setup_fields)
+    tests = tests.exclude(result__calibration__in=others, taken_at__lt=since, due_at=None)
     request_reanalysis(actor=actor, tests=tests, patient=patient)

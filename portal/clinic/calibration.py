@@ -56,11 +56,17 @@ def pair(request: Request, test_id: UUID) -> HttpResponse:
             calibrations.pair_visit(actor=request.user, microphone_test=test, spirometer_test=chosen)
         return redirect("clinic:pair", test.pk)
     form = VisitValuesForm(posted(request))
+    poor_fit = ""
     if form.is_valid():
         with refusals_shown_on(form):
-            calibrations.pair_with_typed_values(actor=request.user, microphone_test=test, **form.cleaned_data)
-            return redirect("clinic:pair", test.pk)
-    return render(request, "clinic/pair.html", context | {"candidates": candidates, "form": form})
+            try:
+                calibrations.pair_with_typed_values(
+                    actor=request.user, microphone_test=test, must_fit="anyway" not in request.POST, **form.cleaned_data
+                )
+                return redirect("clinic:pair", test.pk)
+            except calibrations.PoorFit as refusal:
+                poor_fit = refusal.message
+    return render(request, "clinic/pair.html", context | {"candidates": candidates, "form": form, "poor_fit": poor_fit})
 
 
 def _fit(visit: VisitPair, *, afresh: bool) -> dict[str, Any]:
@@ -86,7 +92,7 @@ def apply(request: Request, test_id: UUID) -> HttpResponse:
     test, visit = _open_pair(request, test_id)
     with refusals_as_messages(request):
         calibrations.apply_calibration(actor=request.user, pair=visit, afresh="afresh" in request.POST)
-        messages.success(request, "The calibration is in use. Earlier tests of this setup are being analysed again.")
+        messages.success(request, "The calibration is in use. The tests that it applies to are being analysed again.")
     return redirect("clinic:calibration", test.patient_id)
 
 
@@ -94,7 +100,8 @@ def apply(request: Request, test_id: UUID) -> HttpResponse:
 @require_POST
 def unpair(request: Request, test_id: UUID) -> HttpResponse:
     with refusals_as_messages(request):
-        calibrations.undo_pair(actor=request.user, pair=_open_pair(request, test_id)[1])
+        visit = _open_pair(request, test_id)[1]
+        calibrations.undo_pair(actor=request.user, pair=visit, wrong_values="wrong_values" in request.POST)
     return redirect("clinic:pair", test_id)
 
 

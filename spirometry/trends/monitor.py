@@ -10,6 +10,7 @@ from spirometry.trends.episodes import Ending, Episode, Step, family_of
 from spirometry.trends.lungs import LungWatch
 from spirometry.trends.oxygen import OxygenWatch
 from spirometry.trends.readings import DayValue, Reading, by_day
+from spirometry.trends.scales import Scales
 from spirometry.trends.thresholds import DEFAULTS, Thresholds
 from spirometry.trends.watch import SILENCE_DAYS, Point, Watch
 
@@ -44,12 +45,13 @@ def detect(readings: Iterable[Reading], thresholds: Thresholds = DEFAULTS) -> li
 
 def follow(readings: Iterable[Reading], thresholds: Thresholds = DEFAULTS) -> Trend:
     """As `detect`, with each day's value and the baseline it was judged against."""
-    monitor = _Monitor(thresholds)
-    for day, values in by_day(readings):
+    monitor, scales = _Monitor(thresholds), Scales(list(readings))
+    for day, values in by_day(scales.common_readings()):
         monitor.advance(day, values)
     baselines = {key: watch.baseline() for key, watch in monitor.watches.items() if key[0] != "symptoms"}
     bests = {key: best for key, watch in monitor.watches.items() if (best := watch.best())}
-    return Trend(tuple(monitor.episodes), tuple(monitor.points), baselines, bests)
+    points = tuple(scales.own_points(monitor.points))
+    return Trend(tuple(monitor.episodes), points, scales.own_baselines(baselines), scales.own_bests(bests))
 
 
 class _Monitor:

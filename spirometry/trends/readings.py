@@ -35,7 +35,8 @@ class Reading:
     "severe_breathlessness" (1 when present or worse than usual, 0 when not). `series` names what measured FEV1 or PEF:
     values are only ever compared within one series. A value that is NaN, infinite or impossibly low counts as missing,
     and so does a reading that is not `usable` or is `excluded`. `repeated` marks a test done again to check a low
-    one: if the day's best is still low, it needs no second day.
+    one: if the day's best is still low, it needs no second day. `converts_to` is another series and the factor that
+    takes this one's values to its scale, where that is known: the two then share a baseline.
     """
 
     day: date
@@ -47,6 +48,7 @@ class Reading:
     excluded: bool = False
     post_bronchodilator: bool = False
     repeated: bool = False
+    converts_to: tuple[str, float] | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.day, date):
@@ -57,6 +59,8 @@ class Reading:
             raise ValueError(f"Unknown kind of reading {self.kind!r}. Use one of: {', '.join(KINDS)}.")
         # The engine reports None for a test with no usable blow.
         object.__setattr__(self, "value", math.nan if self.value is None else float(self.value))
+        if self.converts_to and not (self.kind in LUNG_KINDS and 0 < self.converts_to[1] < math.inf):
+            raise ValueError("Only FEV1 and PEF convert to another series, and by a positive factor.")
         if self.kind == "spo2" and (0 < self.value <= 1 or 100 < self.value < math.inf):
             raise ValueError(f"SpO2 is a percentage up to 100, such as 96; got {self.value:g}.")
 

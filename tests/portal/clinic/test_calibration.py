@@ -1,11 +1,14 @@
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
+from patients.alerts.history import points_of
 from patients.common.errors import Refused
 from patients.lung_tests.analysis import run_analysis
 from patients.lung_tests.calibrations import apply_calibration, pair_visit, pair_with_typed_values
 from patients.lung_tests.models import LungTest, StoredCalibration
 from tests.factories import make_test, simulated_wavs, upload_test, web_as
+from tests.patients.alerts.helpers import judged
 
 PHONE = {"device_id": "a", "device_model": "Pixel", "route": "browser", "position": "5cm"}
 
@@ -77,3 +80,51 @@ def test_values_of_another_visit_patient_or_state_do_not_pair(cast):
     ):
         with pytest.raises(Refused, match="within four hours"):
             pair_visit(actor=cast.clinician, microphone_test=visit, spirometer_test=other)
+
+
+def test_a_slip_in_typed_values_stays_out_of_the_trend(cast):
+    visit = upload_test(cast.patient, **PHONE)
+    typed = LungTest.objects.filter(source="clinic_spirometer", excluded_at=None)
+    assert "nothing was saved" in post(cast, "pair", visit, fev1_l="0.6", fvc_l="4.5").text
+    assert not typed.exists()
+    assert "cannot be applied" in post(cast, "pair", visit, fev1_l="0.6", fvc_l="4.5", anyway="1").text
+    assert typed.exists()
+    post(cast, "unpair", visit, wrong_values="1")
+    assert not typed.exists()
+
+
+def test_calibrating_and_retiring_in_a_fall_keep_the_baseline_of_tests_whose_sound_is_gone(cast):
+    well, low = simulated_wavs(2.1, 3.4, seed=2), simulated_wavs(1.4, 2.7, seed=2)
+    for days_ago in range(10, 2, -1):
+        upload_test(cast.patient, well, days_ago=days_ago, **PHONE).recordings.update(deleted_at=timezone.now())
+    latest = [upload_test(cast.patient, low, days_ago=days_ago, **PHONE) for days_ago in (2, 1, 0)][-1]
+    [alert] = judged(cast.patient)
+    before = points_of(latest)["fev1"].percent_of_baseline
+    assert before < 80
+
+    def still_low():
+        [same] = judged(cast.patient)
+        assert (same.pk, same.state, same.ended_on, same.began_on) == (alert.pk, "open", None, alert.began_on)
+        standing = type(cast.patient).objects.get(pk=cast.patient.pk).standing
+        assert (standing.source, standing.percent_of_baseline) == ("microphone", pytest.approx(before))
+        return standing
+
+    stored = calibrate(cast, latest, 1.4, 2.7)
+    assert still_low().baseline == pytest.approx(2.1, rel=0.15)
+    post(cast, "retire_calibration", cast.patient, stored)
+    finish_jobs()
+    assert still_low().rough
+
+
+def test_a_fresh_start_leaves_earlier_tests_on_the_calibration_they_were_taken_under(cast):
+    earlier = upload_test(cast.patient, days_ago=30, **PHONE)
+    first = calibrate(cast, earlier)
+    visit = upload_test(cast.patient, days_ago=10, **PHONE)
+    post(cast, "pair", visit, fev1_l="1.05", fvc_l="1.7")
+    post(cast, "calibrate", visit, afresh="1")
+    finish_jobs()
+    calibrate(cast, upload_test(cast.patient, **PHONE), 1.05, 1.7)
+    earlier, visit = (LungTest.objects.get(pk=test.pk) for test in (earlier, visit))
+    assert (earlier.result.calibration, earlier.result.fev1_l) == (first, pytest.approx(2.1, rel=0.02))
+    assert visit.result.fev1_l == pytest.approx(1.05, rel=0.02)
+    assert points_of(visit)["fev1"].best is None
