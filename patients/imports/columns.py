@@ -1,5 +1,6 @@
 """Giving each column its meaning and its unit, and reading the rows by them."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ EXAMPLES = 3
 MISSING = {"-", "--", "–", "—", ".", "na", "n/a", "#n/a", "n.a.", "nan", "null", "missing", "unknown", "not given"}
 NAMES = ("study_id", "name", "first_name", "last_name", "arm")  # Someone may well be called Na.
 _SPREADSHEET_ERRORS = {NOT_CALCULATED, "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#N/A"}
+_EXPONENT = re.compile(r"\d+(?:[.,]\d+)?[eE][+-]?\d\d?")
 _UNIT_NAMES = VOLUMES | FLOWS | LENGTHS
 # How each quantity is read, and the unit that it is then in.
 _QUANTITIES: dict[str, tuple[Callable[..., float], str]] = {
@@ -45,6 +47,7 @@ class Column:
     name: str
     field: Field
     read: Reader
+    cells: list[str]  # The distinct ones.
 
 
 def read_columns(
@@ -75,7 +78,7 @@ def read_columns(
             cells = [cell for cell in cells if not _is_missing(cell, field)]
             questions = len(report.choices)
             read, shown.how = _reader(field, cells, f"{letter}-{field.key}", name, report)
-            columns[field.key] = Column(place, name, field, read)
+            columns[field.key] = Column(place, name, field, read, cells)
             if all(choice.value for choice in report.choices[questions:]):
                 shown.examples = [(excerpt(cell), _as_read(cell, field, read)) for cell in cells[:EXAMPLES]]
         shown.examples = shown.examples or [(excerpt(cell), "") for cell in cells[:EXAMPLES]]
@@ -121,14 +124,19 @@ def _reader(field: Field, cells: list[str], key: str, name: str, report: Report)
     if field.key in ("date", "birth_date"):
         return date_reader(cells, key, name, report, may_count_days=field.key == "date")
     if field.key == "time":
-        return time_reader(cells)
+        return time_reader(cells, name)
     if field.words:
         return partial(_word, field), ""
     if not field.units:
         return str, "text, as written"
-    parse = _QUANTITIES[field.key][0]
     unit = field.units[0] if len(field.units) == 1 else _unit(field, cells, key, name, report)
-    return partial(parse, unit=unit or field.units[0]), _UNIT_NAMES.get(unit, unit) or "unit yet to be chosen"
+    return partial(_quantity, field, unit=unit or field.units[0]), _UNIT_NAMES.get(
+        unit, unit
+    ) or "unit yet to be chosen"
+
+
+def _quantity(field: Field, cell: str, unit: str) -> float:
+    return _QUANTITIES[field.key][0](float(cell.replace(",", ".")) if _EXPONENT.fullmatch(cell) else cell, unit=unit)
 
 
 def _word(field: Field, cell: str) -> str:
@@ -140,12 +148,12 @@ def _word(field: Field, cell: str) -> str:
 
 def _unit(field: Field, cells: list[str], key: str, name: str, report: Report) -> str:
     """The header's unit, or the only one in which the values are possible. Otherwise the admin is asked."""
-    parse, stated = _QUANTITIES[field.key][0], unit_in(name, field)
+    stated = unit_in(name, field)
     values: dict[str, dict[str, float]] = {unit: {} for unit in field.units}
     for cell in cells:
         for unit in field.units:
             with suppress(InputError):
-                values[unit][cell] = parse(cell, unit=unit)
+                values[unit][cell] = _quantity(field, cell, unit)
     readable = set().union(*values.values())
     fitting = [unit for unit in field.units if len(values[unit]) == len(readable)]
     if len(fitting) > 1 and "mL/s" in fitting:  # No meter shows it, and 420 mL/s is barely a breath.

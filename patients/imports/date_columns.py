@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import date, time, timedelta
-from functools import partial
+from datetime import UTC, date, time, timedelta
 
 from patients.common.errors import Refused
 from patients.imports.dates import ORDERS, Moment, has_short_year, is_serial, read_moment, read_time
 from patients.imports.reading.cells import WorkbookDate
 from patients.imports.report import Report
 
+_SAYS_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z]|\s*[+-])", re.IGNORECASE)
 _DAY_NUMBER = re.compile(r"-?\d{1,3}")
 _MAY_DEPEND_ON_ORDER = re.compile(r"\D*(?:\d\d?\W+\d\d?\W+\d|\d{8}$)")
 
@@ -26,9 +26,12 @@ def date_reader(
 
     def read(cell: str) -> Moment:
         day, clock = read_moment(cell, order or "dmy")
+        clock = clock and _zoned(clock, name)
         return (date(day.year, day.day, day.month) if swaps and isinstance(cell, WorkbookDate) else day), clock
 
     how = [ORDERS.get(order, "order yet to be chosen") if in_doubt else "dates that read only one way"]
+    if _SAYS_UTC.search(name):
+        how.append("times in UTC")
     if any(map(is_serial, cells)):
         how.append("five-digit numbers are Excel's days since 1900")
     if any(map(has_short_year, cells)):
@@ -36,11 +39,12 @@ def date_reader(
     return read, "; ".join(how)
 
 
-def time_reader(cells: list[str]) -> tuple[Callable[[str], time], str]:
+def time_reader(cells: list[str], name: str) -> tuple[Callable[[str], time], str]:
     bare = [cell for cell in cells if cell.isdecimal()]
     hours = all(len(cell) <= 2 for cell in bare)
     how = "whole hours, " if bare and hours else ""
-    return partial(read_time, bare_is_hour=hours), f"{how}on the patient's clock unless an offset is written"
+    how += "in UTC" if _SAYS_UTC.search(name) else "on the patient's clock"
+    return lambda cell: _zoned(read_time(cell, bare_is_hour=hours), name), f"{how} unless an offset is written"
 
 
 def _order(cells: list[str], key: str, name: str, report: Report) -> tuple[str, bool]:
@@ -54,7 +58,9 @@ def _order(cells: list[str], key: str, name: str, report: Report) -> tuple[str, 
     differing = [cell for cell, days in readings.items() if len({days[order] for order in fitting}) > 1]
     if fitting and not differing:
         default, example = fitting[0], min(readings, key=lambda cell: len(readings[cell]))
-        why = f"No other order gives another date for “{example}” and fits every row."
+        why = f"No other reading fits every row; see “{example}”."
+    elif (stated := _order_in(name)) in fitting:
+        default, example, why = stated, differing[0], "The header says so."
     elif fitting:
         default, example, why = "", differing[0], f"“{differing[0]}” can be read in more than one way."
     else:
@@ -68,6 +74,16 @@ def _order(cells: list[str], key: str, name: str, report: Report) -> tuple[str, 
     return report.choose(
         f"order-{key}", f"How are the dates in “{name}” written?", options, default=default, why=why
     ), True
+
+
+def _order_in(header: str) -> str:
+    """As in "Date (DD/MM/YYYY)"."""
+    stated = re.search(r"(dd|mm|yy)\W?(dd|mm)\W?(dd|yy)", header.lower())
+    return "".join(part[0] for part in stated.groups()) if stated else ""
+
+
+def _zoned(clock: time, header: str) -> time:
+    return clock.replace(tzinfo=clock.tzinfo or UTC) if _SAYS_UTC.search(header) else clock
 
 
 def readings_by_order(cell: str) -> dict[str, date]:

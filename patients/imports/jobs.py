@@ -103,7 +103,7 @@ class Attempt:
         if not (plan and self.is_storing and self.report.is_clean):
             self._show_preview()
             return
-        on_progress = self._phase(40, 95)
+        on_progress = self._phase(32, 95)
         with staging(*plan.models) as stages:
             for share, row in plan.new_rows():
                 stages[type(row)].add(row)
@@ -116,19 +116,20 @@ class Attempt:
                 if not end(self.held, State.DONE, counts=self.report.counts):
                     raise Dropped
                 plan.publish(stages)
+                enqueue("patients.alerts.tasks.sweep_patients")  # Brings the worklist up to date, a batch at a time.
                 trail.changed(
                     self.job.actor, "import.finish", cohort=self.job.cohort, target=self.job, **self.report.counts
                 )
 
     def _check(self) -> Plan | None:
         """None where the file's layout is still in question, so that its rows cannot be checked yet."""
-        step = 10 if self.is_storing else 25
+        step = 8 if self.is_storing else 25
         fields, report = FIELDS[self.job.kind], self.report
         table = read_table(bytes(self.job.content), fields, report, self._phase(0, step))
         if table is None:
             return None
         report.facts.append(f"{len(table.rows):,} row{'s' * (len(table.rows) != 1)}")
-        columns = read_columns(table, fields, report, self._phase(step, step))
+        columns = read_columns(table, fields, report, self._phase(step, 2 * step))
         plan = PLANS[self.job.kind](self.job, columns, report)
         plan.check_columns(len(table.rows))
         if not report.rows_can_be_checked:
@@ -139,7 +140,7 @@ class Attempt:
                 on_progress(done / len(table.rows))
                 yield record
 
-        plan.check_rows(counted(self._phase(step, 2 * step)), self._phase(2 * step, 4 * step))
+        plan.check_rows(counted(self._phase(2 * step, 3 * step)), self._phase(3 * step, 4 * step))
         return plan
 
     def _show_preview(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from datetime import UTC, datetime, time
 
 from django.db.models import F, Model, OuterRef, Subquery
@@ -9,7 +10,6 @@ from django.utils import timezone
 
 from patients.audit import trail
 from patients.common.errors import Refused
-from patients.common.jobs import enqueue
 from patients.imports.columns import Record
 from patients.imports.plan import Directory, Outdated, Plan
 from patients.imports.repeats import OXIMETER, Measurement, StoredMeasurements, without_repeats
@@ -72,17 +72,11 @@ class MeasurementsPlan(Plan):
         patients = list(self.cohort.patients.all())
         self.directories = {key: Directory(patients, key) for key in ("study_id", "record_number")}
         found: dict[Patient, list[Measurement]] = defaultdict(list)
-        self.has_times = False
-        checked = []
+        self.has_times = self._has_times()
         for number, record in records:
-            self.has_times |= "time" in record or record.get("date", (None, None))[1] not in (None, MIDNIGHT)
-            checked.append((number, record))
-        for done, (number, record) in enumerate(checked):
-            on_progress(0.7 * done / len(checked))
             with self.faults_of_row(number):
                 for one in self._measurements(number, record):
                     found[one.patient].append(one)
-        checked.clear()
         self._sort_out(without_repeats(found, self.report), on_progress)
 
     def new_rows(self) -> Iterator[tuple[float, Model]]:
@@ -124,7 +118,14 @@ class MeasurementsPlan(Plan):
         own_analysis = Analysis.objects.filter(test=OuterRef("pk")).values("pk")
         LungTest.objects.filter(pk__in=stages[LungTest].ids()).update(result=Subquery(own_analysis))
         trail.changed_many(self.actor, "values.import", details=counts, target=self.job)
-        enqueue("patients.alerts.tasks.sweep_patients")  # Brings the worklist up to date, a batch at a time.
+
+    def _has_times(self) -> bool:
+        """Whether any date comes with a time other than midnight."""
+        for cell in self.columns["date"].cells:
+            with suppress(Refused):
+                if self.columns["date"].read(cell)[1] not in (None, MIDNIGHT):
+                    return True
+        return False
 
     def _measurements(self, number: int, record: Record) -> list[Measurement]:
         lung = {name: record[key] for key, name in LUNG_FIELDS.items() if key in record}
@@ -180,15 +181,14 @@ class MeasurementsPlan(Plan):
         if "date" not in record:
             raise Refused("The date is missing. Give it in every row.", field="date")
         day, clock = record["date"]
+        if clock and clock.replace(tzinfo=None) == MIDNIGHT and ("time" in record or not self.has_times):
+            clock = None  # How programs write a date that has no time.
         if "time" in record:
-            if clock not in (None, MIDNIGHT) and (clock.hour, clock.minute) != (
-                record["time"].hour,
-                record["time"].minute,
-            ):
+            if clock and f"{clock:%H%M}" != f"{record['time']:%H%M}":
                 raise Refused("The date holds another time of day than this. Keep one of them.", field="time")
-            clock = record["time"] if clock in (None, MIDNIGHT) else clock
+            clock = clock or record["time"]
         written = datetime.combine(day, clock or MIDNIGHT)
-        if clock is None or (clock == MIDNIGHT and not self.has_times):
+        if clock is None:
             taken_at = datetime.combine(day, NOON, patient.zone)
             taken_at = min(taken_at, timezone.now()) if day == patient.today() else taken_at
             self.report.note(
@@ -208,7 +208,7 @@ class MeasurementsPlan(Plan):
     def _sort_out(self, found: dict[Patient, list[Measurement]], on_progress: Callable[[float], None]) -> None:
         self.new: list[Measurement] = []
         for done, (patient, measurements) in enumerate(found.items()):
-            on_progress(0.7 + 0.3 * done / len(found))
+            on_progress(done / len(found))
             new = StoredMeasurements(patient, measurements).new_among(measurements, self.report)
             if patient.status != Patient.Status.WITHDRAWN:
                 self.new += new

@@ -96,6 +96,8 @@ class RosterPlan(Plan):
         if known := self._same_person(patient):
             self._note_known(number, known, patient, record)
             return
+        if not patient.name and self.columns.keys() & {"name", "last_name"}:
+            self.report.note("No name, so the study id stands for it. Check that the row is a patient.", number)
         patient.study_id = patient.study_id or random_study_id()
         patient.name = patient.name or patient.study_id
         self._remember(patient)

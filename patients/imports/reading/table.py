@@ -1,5 +1,6 @@
 """Finding the table in a file: its sheet or separator, its header, and the rows under it."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -87,10 +88,7 @@ def _start_of(rows: Iterable[Row]) -> list[Row]:
 def _find_header(start: list[Row], fields: tuple[Field, ...]) -> tuple[int, int, int]:
     """How many fields the header names, its width and its place. Failing known names, it is the first full row."""
     widths = [sum(map(bool, cells)) for _, cells in start]
-    named = [
-        len({field.key for cell in set(cells[: limits.MOST_COLUMNS]) if (field := recognise(cell, fields))})
-        for _, cells in start
-    ]
+    named = [len({field.key for cell in set(cells) if (field := recognise(cell, fields))}) for _, cells in start]
     usual_width = max(Counter(widths).items(), key=lambda item: (item[1], item[0]))[0]
     place = max(range(len(start)), key=lambda place: (named[place], widths[place]))
     if named[place] < 2:
@@ -109,24 +107,31 @@ def _table(rows: Iterator[Row], fields: tuple[Field, ...], report: Report) -> Ta
     header = names
     if under and all(squeezed(cell) in UNIT_SPELLINGS for cell in under[0][1] if squeezed(cell)):
         number, units = under.pop(0)
-        header = [f"{name} {unit}".strip() for name, unit in zip_longest(names, units, fillvalue="")]
+        header = [_with_unit(name, unit) for name, unit in zip_longest(names, units, fillvalue="")]
         report.note("Read as the units of the header.", number)
-    if len(header) > limits.MOST_COLUMNS:
-        raise too_much(f"{limits.MOST_COLUMNS} columns")
     body, cell_count = [], 0
-    for number, cells in chain(under, rows):
+    seen: dict[str, str] = {}  # Most cells repeat, and are then kept once.
+    for row_count, (number, cells) in enumerate(chain(under, rows), 1):
         cell_count += len(cells)
         if cells == names:
             report.note("Repeats the header, so left out.", number)
         else:
-            body.append((number, cells))
-        if len(body) > limits.MOST_ROWS:
+            body.append((number, [seen.setdefault(cell, cell) if type(cell) is str else cell for cell in cells]))
+        if row_count > limits.MOST_ROWS:
             raise too_much(f"{limits.MOST_ROWS:,} rows")
         if cell_count > limits.MOST_CELLS:
             raise too_much(f"{limits.MOST_CELLS:,} cells")
     if not body:
         raise Refused("The file has a header and no rows under it. Fill it in, and send it again.")
     return Table(header, body)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return (
+        name
+        if re.search(rf"[(\[ _]{re.escape(unit.strip('([])'))}[)\]]?$", name, re.IGNORECASE)
+        else f"{name} {unit}".strip()
+    )
 
 
 def _check_widths(table: Table, report: Report, separators: str) -> None:

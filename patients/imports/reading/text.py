@@ -2,13 +2,12 @@
 
 import codecs
 import csv
-import io
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 
 from patients.common.errors import Refused
-from patients.imports.limits import MOST_CELLS, too_much
+from patients.imports.limits import MOST_CELL_CHARACTERS, MOST_CELLS, MOST_COLUMNS, too_much
 from patients.imports.reading.cells import Row, tidy
 from patients.imports.report import Report
 
@@ -37,8 +36,10 @@ _MARKS = {
 }
 _DECLARED = re.compile(r'"?sep=([,;\t|])"?[,;\t| ]*(?=[\r\n])', re.IGNORECASE)
 _SPACE_AFTER_QUOTE = r'(?<=") +(?=[{0}\r\n]|\Z)'
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+LONGEST_ROW = 100_000
 MOST_LINES = 1_100_000  # A spreadsheet program may write out all of its empty rows.
-NOT_A_TABLE = "This is neither a CSV file nor an Excel workbook. Save it as .csv or .xlsx, and send that."
+NOT_A_TABLE = "This is neither a CSV file nor an Excel workbook, or it is damaged. Save it again as .csv or .xlsx."
 
 
 def decode(content: bytes, report: Report) -> tuple[str, str]:
@@ -111,13 +112,26 @@ def text_rows(text: str, separator: str, *, strict: bool = True) -> Iterator[Row
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
     text = re.sub(_SPACE_AFTER_QUOTE.format(separator), "", text.replace("\r\r\n", "\r\n"))
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=strict)
-    number = 0
+    number, row_length = 0, 0
+
+    def lines() -> Iterator[str]:
+        nonlocal row_length
+        for line in _LINE.finditer(text):
+            row_length += line.end() - line.start()
+            if row_length > LONGEST_ROW:
+                raise csv.Error
+            yield line[0]
+
     try:
-        for number, cells in enumerate(reader, 1):
-            if any(cells) and any(tidied := [cell and tidy(cell) for cell in cells]):
+        for cells in csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=strict):
+            number, row_length = number + 1, 0
+            if not strict:  # Only a look at the start, perhaps with the wrong separator.
+                cells = [cell[:MOST_CELL_CHARACTERS] for cell in cells]
+            elif any(cells[MOST_COLUMNS:]):
+                raise too_much(f"{MOST_COLUMNS} columns")
+            if any(cells) and any(tidied := [cell and tidy(cell) for cell in cells[:MOST_COLUMNS]]):
                 yield number, tidied
     except csv.Error:
         if strict:
-            message = f"Row {number + 1} has a quotation mark that is not closed, or a cell that is far too long."
+            message = f"Row {number + 1} has a quotation mark that is not closed, or is far too long."
             raise Refused(f"{message} Mend it, and send the file again.") from None

@@ -33,7 +33,10 @@ SAVED = {
     "7;5.3.2024 8:30;2.450;3500;420\n7;25.3.2024 20:05;2100;;390",
     "no units": "id,timestamp,fev1,fvc,pef\n007,3/5/2024 8:30 AM,2450,3500,420\n007,3/25/2024 8:05 PM,2100,,390",
     "a row of units": CLEAN.replace(" (L),FVC (L),PEF (L/s)", ",FVC,PEF\n,,,L,L,L/s"),
+    "units twice": CLEAN.replace("(L/s)", "(L/s)\n,,,L,L,L/s"),
+    "exponents": CLEAN.replace("2.45", "2.45E+00"),
     "date under Time": "ID,Time,FEV1,FVC,PEF\n007,2024-03-05T07:30Z,2.45,3.5,7\n007,2024-03-25T19:05Z,2.1,,6.5",
+    "UTC in the header": CLEAN.replace("Time", "Time (UTC)").replace("08:30", "07:30").replace("20:05", "19:05"),
     "Excel's numbers": CLEAN.replace("2024-03-05,08:30", "45356,0.354166667"),
     "workbook": workbook([["Spring"], [], HEADER, *CELLS], formats={"A4": "000"}, before={"Read me": [["Hello"]]}),
     "Mac workbook": workbook([HEADER, *CELLS], epoch=MAC_EPOCH),
@@ -55,6 +58,11 @@ def test_day_and_month_are_asked(importer, ann, order, day):
         importer.accept(job)
     importer.store(content, {"order-B-date": order})
     assert stored_tests(ann) == [(f"{day} 09:00", None, None, 7)]
+
+
+def test_an_order_in_the_header_is_followed(importer, ann):
+    importer.store("id,Date (MM/DD/YYYY),pef\n007,03/04/2024,420")
+    assert stored_tests(ann)[0][0] == "2024-03-04 12:00"
 
 
 def test_dates_in_both_orders_are_asked_and_then_shown_by_row(importer, ann):

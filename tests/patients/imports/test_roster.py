@@ -48,6 +48,10 @@ def test_heights_that_could_be_inches_are_asked(importer):
     assert details(importer, "1") == ("1", None, "", 165.1)
 
 
+def test_a_row_without_a_name_is_pointed_out(importer):
+    assert "Check that the row is a patient" in notes(importer.preview(ROSTER + "Total,,,,", kind="roster"))[3]
+
+
 def test_every_column_is_stored_and_audited(importer, cast):
     arm = cast.cohort.arms.create(name="Usual care")
     header = "id,name,ethnicity,diagnosis,arm,MRN,e-mail,time zone,doctor"
