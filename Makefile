@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
-BENCHMARKS ?= accuracy engine_speed alerts judging uploads scale memory
+BENCHMARKS ?= accuracy engine_speed alerts judging uploads scale memory imports
 
 .PHONY: setup demo test lint bench pins
 

@@ -3,8 +3,11 @@
 from datetime import date
 from typing import Any
 
+from django.test import Client
+
 from patients.accounts.actions import create_user, issue_token
 from patients.accounts.models import Role, User
+from patients.cohorts.models import Cohort, CohortAdmin
 from patients.people.actions import add_patient, give_consent
 from patients.people.models import Patient
 
@@ -29,3 +32,13 @@ def token_of(user: User | None) -> str:
 def patients_with_tokens(count: int) -> list[str]:
     doctor = new_user("doctor", Role.PULMONOLOGIST)
     return [token_of(new_patient(f"person{number}", doctor).user) for number in range(count)]
+
+
+def admin_with_cohort() -> list[str]:
+    """The cohort's id, and the key of a session in which its admin is signed in."""
+    admin = new_user("admin", Role.STUDY_ADMIN)
+    cohort = Cohort.objects.create(title="Simulated cohort", simulated=True)
+    CohortAdmin.objects.create(cohort=cohort, user=admin)
+    client = Client()
+    client.force_login(admin)
+    return [str(cohort.pk), client.cookies["sessionid"].value]
