@@ -5,10 +5,10 @@ from datetime import timedelta
 from patients.alerts import actions
 from patients.alerts.judging import judge
 from patients.alerts.models import Alert
+from portal.demo.care import TREATED_AFTER_DAYS
 from portal.demo.cast import Cast, Person
 
 PAST_AFTER_DAYS = 30
-JUDGED_ON_DAY = 5
 
 
 def seed(cast: Cast) -> None:
@@ -20,7 +20,7 @@ def seed(cast: Cast) -> None:
 
 
 def _treat_past_flare(person: Person, began_days_ago: int) -> None:
-    patient, days_ago = person.patient, began_days_ago - JUDGED_ON_DAY
+    patient, days_ago = person.patient, began_days_ago - TREATED_AFTER_DAYS
     judge(patient_id=patient.pk, as_of=patient.today() - timedelta(days=days_ago))
     for alert in patient.alerts.filter(kind=Alert.Kind.DETERIORATION, state=Alert.State.OPEN):
         note = "Phoned. Five days of prednisolone started."

@@ -17,6 +17,7 @@ CONSENT_TEXT = "This is a simulated study. Your tests and answers are stored and
 class Person:
     story: Story
     patient: Patient
+    user: User
     clinician: User
 
     def moment(self, days_ago: int, *, minutes: int = 0) -> datetime:
@@ -46,7 +47,10 @@ def create_cast() -> Cast:
         login = {PATIENT: "patient", OTHER_PATIENT: "other_patient"}.get(story)
         user = _account(login or f"patient{number}", Role.PATIENT, story.name)
         home, doctor = (other_cohort, other_clinician) if story is OTHER_PATIENT else (cohort, clinician)
-        people.append(Person(story, _patient(story, number, user, home, doctor), doctor))
+        person = Person(story, _patient(story, number, user, home, doctor), user, doctor)
+        person.patient.heights.update(measured_on=person.patient.enrolled_on)
+        person.patient.consents.update(given_at=person.moment(story.enrolled_days_ago, minutes=-30))
+        people.append(person)
     return Cast(admin, clinician, cohort, people)
 
 

@@ -8,9 +8,12 @@ import numpy as np
 from portal.demo.stories import Story
 from spirometry import Indices, Recording, Result, analyze_curves, measure
 from spirometry.simulation import Acoustics, flow_curve, simulate_test
+from spirometry.typed import Values
 
 # The lowest rate that the engine takes, to keep the first start short.
 SAMPLE_RATE_HZ = 8000
+# Obstruction takes more from the first second than from the whole.
+FVC_SHARE = 0.6
 
 
 class Instruments:
@@ -24,8 +27,7 @@ class Instruments:
 
     def _volumes_l(self, days_ago: int) -> tuple[float, float]:
         level = self._level(days_ago)
-        # Obstruction takes more from the first second than from the whole.
-        return self.story.fev1_l * level, self.story.fvc_l * level**0.6
+        return self.story.fev1_l * level, self.story.fvc_l * level**FVC_SHARE
 
     def spirometer(self, days_ago: int) -> Result:
         fev1_l, fvc_l = self._volumes_l(days_ago)
@@ -33,15 +35,20 @@ class Instruments:
         return analyze_curves([flow_l_s * effort for effort in (1, *self.random.uniform(0.96, 1, 2))])
 
     @cached_property
-    def _well_flow_l_s(self) -> np.ndarray:
-        return flow_curve(fev1_l=self.story.fev1_l, fvc_l=self.story.fvc_l)
+    def _well_indices(self) -> Indices:
+        return measure(flow_curve(fev1_l=self.story.fev1_l, fvc_l=self.story.fvc_l), sample_rate_hz=100)
 
-    def read_off(self, days_ago: int) -> Indices:
+    def read_off(self, days_ago: int) -> Values:
         """What a patient would copy from their instrument's display."""
-        return measure(self._well_flow_l_s * self._level(days_ago), sample_rate_hz=100)
+        well, level = self._well_indices, self._level(days_ago)
+        return Values(
+            round(well.fev1_l * level, 2), round(well.fvc_l * level**FVC_SHARE, 2), round(well.pef_l_s * level, 2)
+        )
 
     def recordings(self, days_ago: int, *, blows: int = 3, fault: str | None = None) -> list[Recording]:
-        fev1_l, fvc_l = self._volumes_l(days_ago)
+        return self._simulate(*self._volumes_l(days_ago), blows, fault)
+
+    def _simulate(self, fev1_l: float, fvc_l: float, blows: int, fault: str | None = None) -> list[Recording]:
         return simulate_test(
             fev1_l=fev1_l,
             fvc_l=fvc_l,
@@ -54,7 +61,7 @@ class Instruments:
 
     @cached_property
     def _well_blows(self) -> list[Recording]:
-        return self.recordings(self.story.enrolled_days_ago, blows=5)
+        return self._simulate(self.story.fev1_l, self.story.fvc_l, 5)
 
     def reused_recordings(self, days_ago: int) -> list[Recording]:
         """Earlier blows at the loudness of that day's flow: far cheaper than simulating months of sound."""

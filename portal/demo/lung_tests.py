@@ -35,9 +35,9 @@ def _instrument_history(person: Person, instruments: Instruments) -> None:
     for days_ago in person.story.active_days():
         shown = instruments.read_off(days_ago)
         if person.story.source == Source.PEAK_FLOW_METER:
-            result = typed_result(Values(pef_l_s=round(6 * shown.pef_l_s) / 6))  # Its scale is in steps of 10 L/min.
+            result = typed_result(Values(pef_l_s=round(6 * (shown.pef_l_s or 0)) / 6))  # In steps of 10 L/min.
         elif days_ago > person.story.silent_days + DAYS_WITH_CURVES:
-            result = typed_result(Values(round(shown.fev1_l, 2), round(shown.fvc_l, 2), round(shown.pef_l_s, 2)))
+            result = typed_result(shown)
         else:
             result = instruments.spirometer(days_ago)
         finished.append((_row(person, days_ago, source=person.story.source), result))
@@ -91,9 +91,8 @@ def _phone(person: Person) -> dict[str, Any]:
 def _upload(person: Person, recordings: list[Recording], days_ago: int, *, minutes: int = 0) -> LungTest:
     files = [ContentFile(recording.to_wav(), name="simulated.wav") for recording in recordings]
     stamp = Stamp(person.moment(days_ago, minutes=minutes))
-    test, _ = submit_recordings(
-        actor=person.clinician, patient=person.patient, stamp=stamp, files=files, **_phone(person)
-    )
+    test, _ = submit_recordings(actor=person.user, patient=person.patient, stamp=stamp, files=files, **_phone(person))
+    LungTest.objects.filter(pk=test.pk).update(received_at=stamp.taken_at)
     run_analysis(test_id=test.pk)
     return test
 

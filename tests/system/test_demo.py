@@ -87,6 +87,12 @@ def test_the_demo_does_the_main_job_and_keeps_its_data(tmp_path):
         assert test_id in client.get(f"/clinic/patients/{patient['id']}/").text
         page = client.get(f"/clinic/tests/{test_id}/").text
         assert f"{fev1_l:.2f}" in page
+        listed = re.findall(
+            r'href="(/clinic/tests/[\w-]+/)"', client.get(f"/clinic/patients/{patient['id']}/tests/").text
+        )
+        assert "Sent by</dt><dd>Margaret Holt" in client.get(listed[1]).text
+        today = datetime.now(UTC)
+        assert f"{today.day} {today:%b %Y}" not in client.get(f"/clinic/patients/{patient['id']}/details/").text
         for path in [f"/api/v1/tests/{test_id}/report.pdf", *re.findall(r'"(/static/[^"]+)"', page)]:
             assert client.get(path).status_code == 200, path
 
