@@ -5,6 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
+from django.db.models import Q
 
 from patients.care.models import CareEvent
 from patients.lung_tests.bronchodilator import POST, pre_test_of
@@ -21,6 +22,8 @@ from spirometry.questionnaires import BUILT_IN
 # For how many days answers describe the patient. The pretest is asked once.
 VALID_DAYS = {"pretest": 3650, "mmrc": 365, "cat": 365, "flare-ups": 365, "asthma-control": 35, "act": 35}
 ANSWERED_LATER_DAYS = 14
+# How long a recorded exacerbation with no end date is taken to last.
+EXACERBATION_DAYS = 14
 NO_SUBJECT = "Sex, date of birth and height are needed to interpret a test. Add them to the patient's details."
 
 
@@ -46,6 +49,7 @@ def interpretation_of(test: LungTest) -> dict[str, Any] | None:
         post_bronchodilator=test.bronchodilator == POST,
         before_bronchodilator=_values_of(pre_test.result) if pre_test and pre_test.result else None,
         gold_edition=settings.GOLD_EDITION,
+        unwell=_in_exacerbation(test),
     )
     found = interpret(_values_of(analysis), who, equation=analysis.reference_equation, context=context)
     spo2_fields = ("spo2_percent", "pulse_bpm", "on_oxygen")
@@ -73,6 +77,19 @@ def _answer_sets(test: LungTest) -> list[AnswerSet]:
     )
     # The engine's rules read only the version that it ships.
     return [one for one in found if one and one.definition.version == BUILT_IN[one.slug].version]
+
+
+def _in_exacerbation(test: LungTest) -> bool:
+    """Within one that the clinic recorded, or within an alert that nobody has found false."""
+    day = test.local_day
+    lasting = Q(ends_on__gte=day) | Q(ends_on=None, starts_on__gt=day - timedelta(days=EXACERBATION_DAYS))
+    recorded = CareEvent.objects.filter(lasting, patient=test.patient, starts_on__lte=day)
+    # By name, because alerts are a layer above tests.
+    alerts = test.patient.alerts.filter(kind="deterioration", began_on__lte=day, last_day__gte=day)
+    return (
+        recorded.exclude(kind=CareEvent.Kind.TREATMENT).exists()
+        or alerts.exclude(outcome__in=("false_alarm", "retracted")).exists()
+    )
 
 
 def _flare_ups(test: LungTest, recalled: dict[str, int] | None) -> dict[str, dict[str, int]]:

@@ -9,7 +9,7 @@ from spirometry.interpretation.ers_ats import pattern, z_severity
 from spirometry.interpretation.gold import DEFAULT_GOLD_EDITION, gold_grade, gold_group
 from spirometry.interpretation.limits import FIXED_RATIO, below, straddles
 from spirometry.interpretation.record import Asthma, Compared, Gold, Interpretation
-from spirometry.interpretation.screening import LOW_SPO2_PERCENT, Screening, screen
+from spirometry.interpretation.screening import LOW_SPO2_PERCENT, ONLY_WHEN_STABLE, Screening, screen
 from spirometry.questionnaires import BUILT_IN, Answers, pretest_outcome
 from spirometry.reference import DEFAULT_EQUATION
 from spirometry.result import Interval, Result
@@ -31,6 +31,7 @@ class Context:
     post_bronchodilator: bool = False
     before_bronchodilator: Result | None = None  # The paired test, when this is the one after.
     gold_edition: int = DEFAULT_GOLD_EDITION
+    unwell: bool = False  # Taken during an exacerbation, or what looks like one.
 
 
 def interpret(
@@ -68,6 +69,9 @@ def interpret(
         calibrated=not result.rough,
     )
     screening = _unless_reversed(screening, result, who, equation, context)
+    if context.unwell and screening.severity and ONLY_WHEN_STABLE not in screening.reasons:
+        caution = ("The test was taken during a possible exacerbation.", ONLY_WHEN_STABLE)
+        screening = replace(screening, reasons=(*screening.reasons, *caution))
     has = {name: context.diagnosis in (name, "both") or screening.condition == name for name in ("copd", "asthma")}
     response, response_notes = compare_pair(context.before_bronchodilator, result, indices)
     return Interpretation(

@@ -7,7 +7,7 @@ from typing import Any
 
 from spirometry.interpretation.bronchodilator import Change
 from spirometry.interpretation.ers_ats import PATTERNS
-from spirometry.interpretation.gold import GRADE_NAMES
+from spirometry.interpretation.gold import GRADE_NAMES, gold_grade
 from spirometry.interpretation.limits import FIXED_RATIO, shown, straddles
 from spirometry.interpretation.screening import Screening
 from spirometry.questionnaires import BUILT_IN
@@ -89,7 +89,7 @@ class Interpretation:
             doubt = " Its interval includes 0.70." if self._ratio_in_doubt() else ""
             found.append(("Fixed ratio", f"FEV1/FVC {shown(ratio, 2, FIXED_RATIO)} is {side} 0.70.{doubt}"))
         if self.gold:
-            found.append((f"GOLD {self.gold.edition}", _gold_text(self.gold)))
+            found.append((f"GOLD {self.gold.edition}", _gold_text(self.gold, self.indices.get("fev1"))))
         if self.asthma:
             found.append(("Asthma", _asthma_text(self.asthma)))
         if self.bronchodilator:
@@ -118,10 +118,13 @@ class Interpretation:
         return straddles(self.indices["fev1_fvc"].interval, FIXED_RATIO)
 
 
-def _gold_text(gold: Gold) -> str:
+def _gold_text(gold: Gold, fev1: Compared | None) -> str:
     grade = f"Grade {gold.grade} ({GRADE_NAMES[gold.grade]})" if gold.grade else "No grade from this test"
     if gold.grade and not gold.post_bronchodilator:
         grade += ", provisional until measured after a bronchodilator"
+    if gold.grade and fev1 and fev1.interval and fev1.predicted:
+        worst, best = (gold_grade(100 * bound / fev1.predicted) for bound in fev1.interval)
+        grade += f". The interval of FEV1 spans grades {best} to {worst}" if best != worst else ""
     group = f"Group {gold.group}" if gold.group else "The group needs the flare-up history and mMRC or CAT"
     return f"{grade}. {group}."
 

@@ -10,6 +10,7 @@ from spirometry.result import Interval
 from spirometry.trends.danger import check_danger
 from spirometry.typed import parse_spo2
 
+ONLY_WHEN_STABLE = "Stages describe stable disease, so repeat the test after recovery."
 LOW_SPO2_PERCENT = 92
 _PRETEST_REASONS = {
     "copd": "The pretest points to COPD.",
@@ -74,7 +75,7 @@ def screen(
         finding = "with a low FEV1/FVC, a possible exacerbation" if flare_up else "low oxygen"
         reasons.append(f"SpO2 {spo2_percent:g}% is at or below {spo2_limit_percent:g}%: {finding}.")
         if flare_up and severity:
-            reasons.append("Stages describe stable disease, so repeat the test after recovery.")
+            reasons.append(ONLY_WHEN_STABLE)
         first = [
             _oxygen_advice(spo2_percent, spo2_limit_percent),
             *([advice.POSSIBLE_FLARE_UP] if flare_up else []),

@@ -107,3 +107,9 @@ def test_obstruction_that_reverses_is_neither_clear_nor_copd(pretest, condition)
     found = interpret(blown(3.2, 4.0), WHO, context=Context(pretest=pretest, before_bronchodilator=blown(2.5, 4.0)))
     assert (found.screening.condition, found.gold) == (condition, None)
     assert "before the bronchodilator" in found.screening.reasons[0]
+
+
+@pytest.mark.parametrize(("interval_l", "spans"), [((1.6, 2.2), True), ((1.8, 2.0), False), (None, False)])
+def test_a_gold_grade_names_the_others_that_its_interval_allows(interval_l, spans):
+    found = interpret(blown(fev1_interval_l=interval_l), WHO, context=Context(diagnosis="copd"))
+    assert ("spans grades 2 to 3" in dict(found.findings())["GOLD 2026"]) == spans
