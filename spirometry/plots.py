@@ -39,7 +39,7 @@ def flow_volume_figure(result: dict[str, Any], *, baseline: FlowCurve | None = N
 
 
 def _litres_title(title: str, result: dict[str, Any]) -> str:
-    return f"{title} (rough)" if result["rough"] else title
+    return title.replace(")", ", rough)") if result["rough"] else title
 
 
 def _figure(

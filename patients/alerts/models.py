@@ -115,6 +115,10 @@ class Alert(models.Model):
         return self.state == self.State.RESOLVED
 
     @property
+    def was_exacerbation(self) -> bool:
+        return self.outcome in (self.Outcome.TREATED, self.Outcome.HOSPITAL)
+
+    @property
     def takes_outcome(self) -> bool:
         """A clinician may still say what an alert was after it has closed by itself."""
         return not self.is_resolved or self.outcome == self.Outcome.RECOVERED
@@ -189,6 +193,7 @@ class Standing(models.Model):
     spo2_on = models.DateField(null=True, blank=True)
     on_oxygen = models.BooleanField(default=False)
     adherence = models.FloatField(null=True, blank=True)  # The fraction of expected days tested; None if none was.
+    unwell = models.BooleanField(default=False)  # An episode is running, whatever became of its alert.
     paused = models.BooleanField(default=False)
     advice = models.JSONField(default=list)  # [code, ISO time until which it holds], the most pressing first.
 

@@ -22,6 +22,7 @@ def summarise(patient: Patient, observations: list[Observation], trend: Trend, t
         "spo2_on": oxygen[-1].day if oxygen else None,
         "on_oxygen": bool(oxygen) and oxygen[-1].on_oxygen,
         "adherence": _adherence(patient, {test.day for test in tests}, today),
+        "unwell": bool(trend.episodes) and trend.episodes[-1].ended_on is None,
         "paused": is_paused(patient, today),
     }
 
@@ -55,7 +56,12 @@ def _latest_test(tests: list[Observation], trend: Trend, today: date) -> dict[st
 
 
 def _sparkline(points: list[Point], today: date) -> list[list[float]]:
-    """A day without a baseline is drawn against the middle of its series' learning days."""
+    """The first learning days are drawn against their own middle.
+
+    Later ones, of another instrument, are left out: at 100% they would look like recovery.
+    """
+    judged_from = min((point.day for point in points if not point.learning), default=date.max)
+    points = [point for point in points if not point.learning or point.day < judged_from]
     learning: dict[str, list[float]] = {}
     for point in points:
         if point.learning:

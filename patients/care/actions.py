@@ -38,6 +38,8 @@ def record_event(
 ) -> CareEvent:
     if ends_on and ends_on < starts_on:
         raise Refused("It ends before it starts. Check the dates.", field="ends_on")
+    if kind != CareEvent.Kind.TREATMENT and starts_on > patient.today():
+        raise Refused("An exacerbation cannot start in the future. Check the date.", field="starts_on")
     event = CareEvent.objects.create(
         patient=patient, author=actor, kind=kind, starts_on=starts_on, ends_on=ends_on, description=description
     )

@@ -1,6 +1,6 @@
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 
 from patients.accounts.models import User
 from patients.lung_tests.models import LungTest
@@ -21,3 +21,9 @@ def timeline(patient: Patient) -> QuerySet[LungTest]:
 def counted(tests: QuerySet[LungTest]) -> QuerySet[LungTest]:
     """Those that have a value and are not excluded."""
     return tests.filter(excluded_at=None, result__isnull=False).exclude(result__fev1_l=None, result__pef_l_s=None)
+
+
+def with_intervals(tests: QuerySet[LungTest]) -> QuerySet[LungTest]:
+    """Each with the 95% intervals of its result as attributes, still without loading the curves."""
+    names = ("fev1_interval_l", "fvc_interval_l", "fev1_fvc_interval", "pef_interval_l_s")
+    return tests.annotate(**{name: F(f"result__details__{name}") for name in names})

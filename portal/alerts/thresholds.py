@@ -35,7 +35,7 @@ GROUPS = {
         "summed_fall_percent": ("Alert when the excess adds up to (%)", "Higher gives fewer and later alerts."),
     },
     "Other signals": {
-        "spo2_low_percent": ("SpO2 is low below (%)", ""),
+        "spo2_low_percent": ("SpO2 is low below (%)", "The warning under Details only marks readings."),
         "spo2_fall_points": ("SpO2 has fallen by more than (points)", ""),
         "reliever_extra_puffs": ("Extra reliever use (puffs a day)", ""),
         "missed_days": ("Missed tests (expected days running)", ""),

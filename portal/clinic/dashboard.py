@@ -13,7 +13,8 @@ from patients.alerts.limits import policy_for
 from patients.audit import trail
 from patients.care.models import Note
 from patients.care.queries import current_action_plan
-from patients.lung_tests.queries import timeline
+from patients.lung_tests.models import LungTest, Source
+from patients.lung_tests.queries import timeline, with_intervals
 from patients.people.access import open_record
 from portal.access import Request, for_pulmonologists
 from portal.clinic.history import History
@@ -34,36 +35,47 @@ def overview(request: Request, patient_id: UUID) -> HttpResponse:
     history = History.of(patient, RANGES[span][1])
     if not history.tests and "range" not in request.GET:
         span, history = "all", History.of(patient, None)  # Someone whose tests are all old, such as imported ones.
-    scales = {key: label for key, label in SCALES.items() if key != "predicted" or history.main_kind == "fev1"}
+    scales = {key: label for key, label in SCALES.items() if _has_scale(history, key)}
     scale = request.GET.get("scale", "")
     if scale not in scales:
         scale = _usual_scale(history)
     standing = getattr(patient, "standing", None)
     predicted_l = history.predicted_fev1_l(standing.last_test_on) if standing and standing.kind == "fev1" else None
-    last_value = standing.value if standing and standing.kind == "fev1" else 0
+    figure = trend_figure(history, scale)
     context = {
         "patient": patient,
         "standing": standing,
         "today": history.last,
         "of_predicted": standing.value / predicted_l if standing and predicted_l and not standing.rough else None,
-        "last_result": next((one.result for one in reversed(history.tests) if one.result.fev1_l == last_value), None),
         "history": history,
-        "figure": trend_figure(history, scale),
+        "figure": figure,
+        "has_intervals": figure and any("error_y" in trace for trace in figure["data"]),
         "ranges": [(key, label) for key, (label, _) in RANGES.items()],
         "span": span,
         "scales": scales.items(),
         "scale": scale,
-        "tests": timeline(patient)[:5],
+        "tests": with_intervals(timeline(patient))[:5],
         "notes": Note.objects.filter(patient=patient).select_related("author").order_by("-written_at")[:3],
         "plan": current_action_plan(patient),
     }
     return render(request, "clinic/overview.html", context)
 
 
+def _has_scale(history: History, scale: str) -> bool:
+    if scale == "baseline":
+        return any(history.main_kind in one.baselines for one in history.tests)
+    if scale == "predicted":
+        return history.main_kind == "fev1" and any(
+            history.predicted_fev1_l(one.test.local_day) for one in history.tests
+        )
+    return True
+
+
 def _usual_scale(history: History) -> str:
-    """Change from baseline where the litres are only rough."""
-    latest = history.tests[-1] if history.tests else None
-    return "baseline" if latest and latest.result.rough and history.main_kind in latest.baselines else "value"
+    """Change from baseline where litres are only rough, as their intervals would flatten everything else."""
+    rough = any(one.result.rough and history.main_kind in one.baselines for one in history.tests)
+    home = [one for one in history.tests if one.test.source != Source.CLINIC_SPIROMETER]
+    return "baseline" if rough and home and history.main_kind in home[-1].baselines else "value"
 
 
 @for_pulmonologists
@@ -72,8 +84,11 @@ def slow_decline(request: Request, patient_id: UUID) -> HttpResponse:
     """Fetched after the page, because it reads years of tests."""
     patient = open_record(request.user, patient_id, "clinic.decline")
     found = decline(readings_of(patient, patient.today() - timedelta(days=DECLINE_DAYS)), policy_for(patient))
-    latest = timeline(patient).filter(excluded_at=None, result__fev1_l__isnull=False).first()
-    return render(request, "clinic/parts/decline.html", {"decline": found, "latest": latest})
+    # The millilitres are on the scale of whatever measured last.
+    tests = timeline(patient).filter(excluded_at=None, result__fev1_l__isnull=False)
+    latest = tests.exclude(bronchodilator=LungTest.Bronchodilator.POST).first()
+    rough = latest and tests.filter(local_day=latest.local_day, result__rough=True).exists()
+    return render(request, "clinic/parts/decline.html", {"decline": found, "rough": rough})
 
 
 @for_pulmonologists

@@ -19,6 +19,8 @@ from patients.questionnaires.models import AnswerSet
 from spirometry import predict
 from spirometry.trends import Baseline, Point
 
+LEAST_DRAWN_DAYS = 14
+
 
 @dataclass(frozen=True)
 class Measured:
@@ -44,7 +46,11 @@ class History:
         if days is not None:
             return cls(patient, today - timedelta(days=days), today)
         first_test = LungTest.objects.filter(patient=patient).aggregate(day=Min("local_day"))["day"]
-        return cls(patient, min(filter(None, [first_test, patient.enrolled_on, today - timedelta(days=7)])), today)
+        return cls(
+            patient,
+            min(filter(None, [first_test, patient.enrolled_on, today - timedelta(days=LEAST_DRAWN_DAYS)])),
+            today,
+        )
 
     @cached_property
     def points(self) -> list[Point]:
@@ -68,6 +74,26 @@ class History:
     def main_kind(self) -> str:
         """FEV1, unless peak flow is what this patient mostly measures."""
         return "pef" if 2 * sum(one.result.fev1_l is None for one in self.tests) > len(self.tests) else "fev1"
+
+    @cached_property
+    def drawn_from(self) -> date:
+        """Where a time axis starts: not in the empty months before a new patient's first entry."""
+        entries = [*(one.test for one in self.tests), *self.oxygen, *self.diaries]
+        days = [entry.local_day for entry in entries] + [event.starts_on for event in self.events]
+        return max(self.first, min([*days, self.last - timedelta(days=LEAST_DRAWN_DAYS)]))
+
+    def baseline_runs(self, tests: list[Measured]) -> list[list[Measured]]:
+        """Those of `tests` that one baseline is drawn through: one series, broken where another stood in for long."""
+        runs: list[list[Measured]] = []
+        open_runs: dict[str, list[Measured]] = {}
+        judged = [one for one in tests if self.main_kind in one.baselines]
+        for index, one in enumerate(judged):
+            run = open_runs.get(one.result.series)
+            if not run or (run[-1] is not judged[index - 1] and (one.test.local_day - run[-1].test.local_day).days > 7):
+                run = open_runs[one.result.series] = []
+                runs.append(run)
+            run.append(one)
+        return runs
 
     @cached_property
     def oxygen(self) -> list[OximetryReading]:

@@ -18,14 +18,14 @@ from patients.lung_tests import review
 from patients.lung_tests.interpretation import interpretation_of
 from patients.lung_tests.jobs import request_reanalysis
 from patients.lung_tests.models import Analysis, LungTest
-from patients.lung_tests.queries import counted, open_test, timeline
+from patients.lung_tests.queries import counted, open_test, timeline, with_intervals
 from patients.people.access import open_record
 from patients.people.entries import exclude_entry, restore_entry
 from portal.access import Request, for_pulmonologists
 from portal.forms import refusals_shown_on, text_area
+from portal.reports.full import blow_quality
 from spirometry import FlowCurve
 from spirometry.plots import flow_volume_figure, volume_time_figure
-from spirometry.quality import PROBLEMS
 from spirometry.trends import Baseline
 
 PAGE_SIZE = 50
@@ -44,7 +44,7 @@ class ExcludeForm(forms.Form):
 @require_safe
 def all_tests(request: Request, patient_id: UUID) -> HttpResponse:
     patient = open_record(request.user, patient_id, "clinic.tests")
-    page = Paginator(timeline(patient), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(with_intervals(timeline(patient)), PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "clinic/tests.html", {"patient": patient, "page": page})
 
 
@@ -118,7 +118,7 @@ def _findings(test: LungTest, result: Analysis, recordings: dict[int, Any]) -> d
         "blows": [
             {
                 **blow,
-                "faults": [PROBLEMS[code].label if code in PROBLEMS else code for code in blow["problems"]],
+                "quality": blow_quality(blow),
                 "recording": recordings.get(blow["recording_index"]),
             }
             for blow in blows

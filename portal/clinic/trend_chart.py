@@ -8,7 +8,7 @@ from portal.clinic import trend_panels as panels
 from portal.clinic.history import History
 from portal.clinic.trend_marks import marks_panel, shaded_alerts
 
-GAP_PX = 30
+GAP_PX = 36
 MARGINS_PX = {"l": 10, "r": 10, "t": 24, "b": 70}
 
 
@@ -43,7 +43,7 @@ def trend_figure(history: History, scale: str) -> dict[str, Any] | None:
 
 
 def _layout(history: History, panels_px: int) -> dict[str, Any]:
-    span = [str(history.first - timedelta(days=1)), str(history.last + timedelta(days=2))]
+    span = [str(history.drawn_from - timedelta(days=1)), str(history.last + timedelta(days=2))]
     spike = {"showspikes": True, "spikemode": "across", "spikethickness": 1, "spikecolor": MUTED, "spikedash": "solid"}
     return {
         "height": panels_px + MARGINS_PX["t"] + MARGINS_PX["b"],
@@ -58,7 +58,7 @@ def _layout(history: History, panels_px: int) -> dict[str, Any]:
 
 
 def _title(text: str, top: float) -> dict[str, Any]:
-    place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom"}
+    place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "xanchor": "left", "yanchor": "bottom", "yshift": 3}
     return {"text": f"<b>{text}</b>", "showarrow": False, **place}
 
 

@@ -17,7 +17,8 @@ from spirometry.trends.readings import SYMPTOMS, diary_readings
 Trace = dict[str, Any]
 
 SCALES = {"value": "Measured", "baseline": "% of baseline", "predicted": "% predicted"}
-INDICES = {"fev1": ("FEV1", "fev1_l", "L"), "pef": ("PEF", "pef_l_s", "L/s")}
+# Label, attribute of the result, unit, stored value to unit, decimals. As the main index, PEF comes from a meter.
+INDICES = {"fev1": ("FEV1", "fev1_l", "L", 1, 2), "pef": ("PEF", "pef_l_s", "L/min", 60, 0)}
 SYMBOLS: dict[str, str] = {
     Source.MICROPHONE: "circle",
     Source.HOME_SPIROMETER: "square",
@@ -39,7 +40,7 @@ class Panel:
 def main_panel(history: History, scale: str) -> Panel:
     """FEV1, or PEF for someone who measures only that, with its baseline band and intervals."""
     kind = history.main_kind
-    label, attribute, unit = INDICES[kind]
+    label, attribute, unit, to_unit, decimals = INDICES[kind]
 
     def factor(one: Measured) -> float | None:
         if scale == "baseline":
@@ -47,7 +48,7 @@ def main_panel(history: History, scale: str) -> Panel:
         if scale == "predicted":
             predicted_l = history.predicted_fev1_l(one.test.local_day)
             return 100 / predicted_l if predicted_l else None
-        return 1
+        return to_unit
 
     factors = {one.test.pk: factor(one) for one in history.tests if getattr(one.result, attribute)}
     tests = [one for one in history.tests if factors.get(one.test.pk)]
@@ -62,12 +63,14 @@ def main_panel(history: History, scale: str) -> Panel:
         return scaled(one, one.result.fev1_low_l), scaled(one, one.result.fev1_high_l)
 
     unit = unit if scale == "value" else SCALES[scale]
-    digits = 2 if scale == "value" else 0
+    digits = decimals if scale == "value" else 0
     points = _test_traces(
         tests, lambda one: scaled(one, getattr(one.result, attribute)), f"{{:.{digits}f}} {unit}", interval
     )
     axis = _calm_range([value for trace in points for value in trace["y"]])
-    return Panel(f"{label} ({unit})", [*_baseline_traces(tests, kind, scaled), *points], 250, axis)
+    return Panel(
+        f"{label} ({unit})", [*_baseline_traces(history.baseline_runs(tests), kind, scaled), *points], 250, axis
+    )
 
 
 def other_lung_panels(history: History) -> list[Panel]:
@@ -76,7 +79,7 @@ def other_lung_panels(history: History) -> list[Panel]:
         axis = {"nticks": 4, **_calm_range([value(one) or 0 for one in tests])}
         return Panel(title, _test_traces(tests, value, wording, size=4), axis=axis)
 
-    label, attribute, unit = INDICES["pef" if history.main_kind == "fev1" else "fev1"]
+    label, attribute, unit = ("PEF", "pef_l_s", "L/s") if history.main_kind == "fev1" else INDICES["fev1"][:3]
     return [
         panel("FVC (L)", lambda one: one.result.fvc_l if one.result.fvc_reliable else None, "{:.2f} L"),
         panel("FEV1/FVC", lambda one: one.result.fev1_fvc if one.result.fvc_reliable else None, "{:.2f}"),
@@ -102,7 +105,8 @@ def oxygen_panel(history: History) -> Panel:
             traces.append({**_hovering(history, readings, notes), "y": values, "mode": "markers", "marker": marker})
             traces[-1] |= {"name": name} if name else {}
     limit = history.patient.spo2_warning_percent
-    return Panel(f"SpO2 (%), warning at {limit}", traces, axis={"nticks": 4}, limit=limit)
+    axis = {"nticks": 4, "tickformat": "d", "autorangeoptions": {"include": [limit - 2, 100]}}
+    return Panel(f"SpO2 (%), warning at {limit}", traces, axis=axis, limit=limit)
 
 
 def symptom_panel(history: History) -> Panel:
@@ -142,15 +146,10 @@ def _when(entry: Entry) -> str:
 
 
 def _baseline_traces(
-    tests: list[Measured], kind: str, scaled: Callable[[Measured, float], float | None]
+    runs: list[list[Measured]], kind: str, scaled: Callable[[Measured, float], float | None]
 ) -> list[Trace]:
-    """One band for each series: a baseline never spans two instruments."""
-    by_series = defaultdict(list)
-    for one in tests:
-        if kind in one.baselines:
-            by_series[one.result.series].append(one)
     traces = []
-    for series in by_series.values():
+    for series in runs:
         times = [_when(one.test) for one in series]
         low, middle, high = (
             [round(scaled(one, getattr(one.baselines[kind], part)) or 0, 3) for one in series]

@@ -8,7 +8,7 @@ from django.utils.dateformat import format as format_date
 
 from patients.lung_tests.interpretation import NO_SUBJECT, interpretation_of
 from patients.lung_tests.models import Analysis, LungTest, Source
-from portal.templatetags.display import MISSING, interval
+from portal.templatetags.display import MISSING, interval, meter_flow
 from spirometry import FlowCurve
 from spirometry.interpretation.record import LABELS
 from spirometry.quality import PROBLEMS
@@ -149,19 +149,19 @@ def _table(analysis: Analysis, meaning: dict[str, Any], before: Analysis | None)
     }
 
 
-def _blow(number: int, blow: dict[str, Any]) -> list[str]:
+def blow_quality(blow: dict[str, Any]) -> str:
     both, either = blow["fev1_acceptable"] and blow["fvc_acceptable"], "FEV1" if blow["fev1_acceptable"] else "FVC"
     if blow["fev1_acceptable"] or blow["fvc_acceptable"]:
         verdict = "Acceptable" if both else f"Acceptable for {either}"
     else:
         verdict = "Usable" if blow["usable"] else "Not usable"
     problems = ", ".join(PROBLEMS[code].label.lower() if code in PROBLEMS else code for code in blow["problems"])
+    return f"{verdict}: {problems}" if problems else verdict
+
+
+def _blow(number: int, blow: dict[str, Any]) -> list[str]:
     values = (_number(blow[field]) for field in FIELDS.values())
-    return [
-        f"{number}{' *' if blow.get('counted') else ''}",
-        *values,
-        f"{verdict}: {problems}" if problems else verdict,
-    ]
+    return [f"{number}{' *' if blow.get('counted') else ''}", *values, blow_quality(blow)]
 
 
 def _person(test: LungTest, meaning: dict[str, Any]) -> list[tuple[str, str]]:
@@ -205,6 +205,7 @@ def _setting(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> lis
     facts = {
         "Tested": f"{moment(test.local_time)} ({test.patient.time_zone})",
         "Source": ", ".join(str(part) for part in source if part),
+        "Peak flow": meter_flow(analysis.pef_l_s) if analysis.pef_l_s and not analysis.fev1_l else "",
         "Calibration": calibration if is_sound else "",
         "Medication": test.get_bronchodilator_display(),
         "Grades": f"{grades}{' (adapted for sound)' if is_sound else ''}" if grades else "Not known",

@@ -24,6 +24,17 @@ def flow(value_l_s: float | None) -> str:
 
 
 @register.filter
+def meter_flow(value_l_s: float | None) -> str:
+    """Peak flow in the unit of a peak-flow meter's scale."""
+    return f"{60 * value_l_s:.0f}\u00a0L/min" if isinstance(value_l_s, int | float) else MISSING
+
+
+@register.filter
+def signed(value: float, decimals: int = 0) -> str:
+    return f"{value:+.{decimals}f}".replace("-", "−")
+
+
+@register.filter
 def ratio(fraction: float | None) -> str:
     return f"{fraction:.2f}" if isinstance(fraction, int | float) else MISSING
 

@@ -137,7 +137,10 @@ def on_the_dashboard(followed, cast):
     share = followed.printed["interpretation"]["indices"]["fev1"]["percent_predicted"]
     remark = "rough today" if followed.rough else f"today, {share:.0f}% predicted"
     assert f"Last FEV1 {fev1_l:.2f} L {remark} 95%: {low_l:.2f}–{high_l:.2f} L" in text
-    assert "{fvc_l:.2f} L {fev1_fvc:.2f} {pef_l_s:.2f} L/s {fev1_grade}".format(**followed.printed) in text
+    for measure in ("fev1", "fvc", "fev1_fvc", "pef"):
+        value, low, high = followed.numbers(measure)
+        assert f"{value:.2f}{MEASURES[measure][1]} 95% interval {low:.2f}–{high:.2f}" in text
+    assert f"{followed.printed['fev1_grade']} adapted" in text
 
     link = reverse("clinic:test", args=[followed.test.pk])
     traces = [trace for trace in page.context["figure"]["data"] if link in trace.get("customdata", ())]

@@ -24,7 +24,7 @@ def test_figures_are_valid_plotly_and_tell_the_blows_apart(draw):
     assert traces["Blow 1 (typical)"]["line"]["color"] == ACCENT
     assert traces["Blow 2 (not usable)"]["opacity"] < 1
     assert "Baseline" in traces
-    assert figure["layout"]["yaxis"]["title"]["text"].endswith("(rough)")
+    assert figure["layout"]["yaxis"]["title"]["text"].endswith(", rough)")
     assert "rough" not in json.dumps(draw(RESULT | {"rough": False}))
 
 

@@ -92,6 +92,7 @@ class Migration(migrations.Migration):
                 ('spo2_on', models.DateField(blank=True, null=True)),
                 ('on_oxygen', models.BooleanField(default=False)),
                 ('adherence', models.FloatField(blank=True, null=True)),
+                ('unwell', models.BooleanField(default=False)),
                 ('paused', models.BooleanField(default=False)),
                 ('advice', models.JSONField(default=list)),
                 ('alert', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='alerts.alert')),

@@ -1,5 +1,5 @@
 // Draws each .chart from the JSON figure beside it. A point whose customdata is a path opens that page when clicked.
-const axis = { gridcolor: "#e9eef0", linecolor: "#d9e1e5", zerolinecolor: "#d9e1e5", automargin: true, title: { standoff: 8 } };
+const axis = { gridcolor: "#e9eef0", linecolor: "#d9e1e5", zerolinecolor: "#d9e1e5", automargin: true, ticklabelstandoff: 5, title: { standoff: 8 } };
 const template = {
   layout: {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#17252d" },

@@ -1,9 +1,13 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 
+from patients.alerts.actions import resolve
 from patients.alerts.judging import judge
 from patients.audit.models import AuditEvent
+from patients.oximetry.actions import record_spo2
 from patients.people.actions import withdraw_consent
+from patients.people.entries import Stamp
 from portal.clinic.worklist import PAGE_SIZE
 from tests.factories import make_patient, make_test, web_as
 
@@ -62,3 +66,26 @@ def test_queries_do_not_grow_with_patients(cast):
             client.get("/clinic/")
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_a_clinic_test_in_a_fall_does_not_draw_a_recovery(cast):
+    for days_ago, fev1_l in enumerate([1.5] * 3 + [2.0] * 10, 1):
+        make_test(cast.patient, days_ago=days_ago, fev1_l=fev1_l)
+    make_test(cast.patient, source="clinic_spirometer", fev1_l=1.5)
+    assert judge(patient_id=cast.patient.pk).sparkline[-1] == [1, 75]
+
+
+def test_resolving_an_alert_does_not_make_the_patient_look_well(cast):
+    record_spo2(
+        actor=cast.clinician, patient=cast.patient, stamp=Stamp(timezone.now()), spo2_percent=95, on_oxygen=True
+    )
+    with_history(cast.patient, 1.5, 1.5, 1.5)
+    resolve(actor=cast.clinician, alert=cast.patient.alerts.get(), outcome="treated")
+    text = web_as(cast.clinician).get("/clinic/").text
+    assert "the readings have not recovered" in text
+    assert "on oxygen" in text
+
+
+def test_a_past_alert_tells_of_its_deepest_day(cast):
+    with_history(cast.patient, 1.6, 1.6, 1.6, 1.48, 1.6, 2.0, 2.0, 2.0)
+    assert "FEV1 −26%" in cast.patient.alerts.get().headline
