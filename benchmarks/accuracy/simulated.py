@@ -40,6 +40,7 @@ class FollowUp:
     comparisons: dict[str, Comparison] = field(default_factory=lambda: defaultdict(Comparison))
     weakest: Comparison = field(default_factory=Comparison)  # Obstructed, and fallen.
     changes: list[tuple[float, float]] = field(default_factory=list)  # True and measured, as shares of the clinic FEV1.
+    gain_errors: list[float] = field(default_factory=list)
 
 
 def run(count: int, seed: int) -> FollowUp:
@@ -49,6 +50,7 @@ def run(count: int, seed: int) -> FollowUp:
     follow_up = FollowUp()
     for person in people(count, seed):
         calibration, clinic, norms = _calibration(person), person.clinic.truth, predict(person.who)
+        follow_up.gain_errors.append(_gain_error(person.acoustics))
         for test in person.follow_up:
             own = analyze(test.recordings, calibration=calibration) if calibration else None
             estimates = {
@@ -77,6 +79,7 @@ def targets(follow_up: FollowUp) -> list[Target]:
             Target(f"Mean error, {name}", own.agreement(index).mean_percent_error or np.inf, high=limit)
             for (index, name), limit in zip(INDICES.items(), (6, 9, 7), strict=True)
         ),
+        Target("Mean error in FEV1 expected of the gain changes alone", 100 * float(np.mean(follow_up.gain_errors))),
         Target("Mean error, PEF", own.agreement("pef_l_s").mean_percent_error or np.inf),
         Target("Mean error, FEF25-75", own.agreement("fef2575_l_s").mean_percent_error or np.inf),
         Target("Mean error, FEV1, obstructed and fallen", weakest.agreement("fev1_l").mean_percent_error or np.inf),
@@ -102,6 +105,12 @@ def _calibration(person: Person) -> Calibration | None:
         return calibrate(person.clinic.recordings, fev1_l=truth.fev1_l, fvc_l=truth.fvc_l, pef_l_s=truth.pef_l_s)
     except CalibrationError:
         return None  # Counts as no value for each of this person's tests.
+
+
+def _gain_error(acoustics: Acoustics) -> float:
+    """Loudness cannot tell a change of gain from one of flow. Two days, of three blows each, are compared."""
+    sd_db = np.sqrt(2 * (acoustics.day_gain_sd_db**2 + acoustics.blow_gain_sd_db**2 / 3))
+    return float(np.sqrt(2 / np.pi) * sd_db * np.log(10) / 20 / acoustics.exponent)
 
 
 def _rig() -> RigCalibration:
