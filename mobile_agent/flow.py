@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from mobile_agent import position, report
+from mobile_agent import position, report, safety
 from mobile_agent.blowing import Blowing
 from mobile_agent.check_in import CheckIn
 from mobile_agent.errors import StorageError
@@ -25,12 +25,13 @@ def take_test(
     `send` starts a sync without waiting for it, so that a dangerous answer reaches the clinic before the test ends.
     """
     profile, outbox = paired_profile(folder), Outbox(folder)
-    check_in, blowing = CheckIn(guide, outbox, profile, send), None
+    check_in, blowing, must_not_blow = CheckIn(guide, outbox, profile, send), None, False
     try:
         with outbox.testing(), platform.screen_kept_on(), suppress(Stopped):
             if questions:
                 check_in.run()
-            if not check_in.danger:
+            must_not_blow = bool(check_in.danger) or check_in.saw_blood or not safety.is_safe_to_blow(guide)
+            if not must_not_blow:
                 setup = CaptureSetup(device_id(folder), "agent", position=_position(folder, guide))
                 blowing = Blowing(guide, platform, outbox, profile, setup)
                 blowing.run()
@@ -40,10 +41,14 @@ def take_test(
         return report.danger_page(check_in.danger, [DO_NOT_BLOW, str(error)])  # A full disk must not hide the advice.
     if check_in.danger:
         return report.danger_page(check_in.danger, [DO_NOT_BLOW])
-    remarks = [*check_in.warnings, *report.oxygen_lines(check_in.spo2_percent, profile)]
+    oxygen = [] if check_in.spo2_percent is None else [f"Oxygen level {check_in.spo2_percent}%."]
+    remarks = [*check_in.warnings, *oxygen]
+    if must_not_blow:
+        return Page("Please do not blow today", [*safety.INSTEAD_OF_BLOWING, *remarks], urgent=True)
     if blowing and blowing.result:
         screening = report.screening_lines(blowing.result, profile, check_in.pretest) if check_in.pretest else []
-        return report.result_page(blowing.result, profile, blowing.setup, more=[*remarks, *screening])
+        page = report.result_page(blowing.result, profile, blowing.setup, more=[*oxygen, *screening])
+        return report.led_by_warnings(page, check_in.warnings)
     return Page("Saved, without a breath test", remarks) if remarks else None
 
 

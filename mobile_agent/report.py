@@ -1,6 +1,7 @@
 """The result on the device, in plain words. The server's analysis of the same sound is the record."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -10,11 +11,11 @@ from mobile_agent.profile import Profile, Yardstick
 from spirometry import MethodError, analyze, interpret
 from spirometry.capture import CaptureSetup
 from spirometry.interpretation import Context
-from spirometry.interpretation.advice import LOW_OXYGEN
 from spirometry.questionnaires import Answers
 from spirometry.recording import Recording
 from spirometry.result import Result
 from spirometry.trends import Danger, check_danger
+from spirometry.typed import VOLUME_RANGE_L
 
 RELIABLE_GRADES = ("A", "B", "C", "D")  # At least two blows that agree.
 
@@ -52,12 +53,12 @@ def danger_page(danger: Danger, more: Sequence[str] = ()) -> Page:
     return Page("Get medical help now", [" ".join(danger.reasons), danger.advice, *more], urgent=True)
 
 
-def oxygen_lines(spo2_percent: int | None, profile: Profile) -> list[str]:
-    if spo2_percent is None:
-        return []
-    if spo2_percent > profile.spo2_warning_percent:
-        return [f"Oxygen level {spo2_percent}%."]
-    return [f"Oxygen level {spo2_percent}%. {LOW_OXYGEN}"]
+def led_by_warnings(page: Page, warnings: Sequence[str]) -> Page:
+    """On a bad day a good blow must not be the headline. Urgent advice stays first."""
+    if page.urgent or not warnings:
+        return replace(page, paragraphs=[*page.paragraphs, *warnings])
+    blow = f"Your blow was {page.figure}." if page.figure else f"{page.title}."
+    return Page("Take care today", [*warnings, blow, *page.paragraphs])
 
 
 def result_page(result: Result, profile: Profile, setup: CaptureSetup, *, more: Sequence[str] = ()) -> Page:
@@ -93,7 +94,9 @@ def _headline(fev1_l: float, result: Result, yardstick: Yardstick) -> tuple[str,
 
 def _measurement(fev1_l: float, result: Result) -> list[str]:
     text = f"You blew out {_litres(fev1_l, result)} in the first second (FEV1)"
-    if result.fev1_interval_l:
+    if result.fev1_interval_l and result.fev1_interval_l[1] > VOLUME_RANGE_L[1]:  # Beyond any human lung.
+        text += f", though it could be as low as {result.fev1_interval_l[0]:.1f} L, or far higher"
+    elif result.fev1_interval_l:
         text += ", probably between {:.1f} and {:.1f} L".format(*result.fev1_interval_l)
     rough = " That is a rough guess until your clinic calibrates this device at this distance." if result.rough else ""
     uncertain = [] if result.fev1_grade in RELIABLE_GRADES else ["No two good blows agreed, so this is less certain."]

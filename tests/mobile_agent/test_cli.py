@@ -72,7 +72,7 @@ def test_pair_names_the_patient_and_not_the_token(folder, portal, capsys):
 
 def test_a_test_in_the_terminal(folder, portal, monkeypatch, capsys):
     monkeypatch.setattr(cli, "current_platform", lambda _name: fake_phone(rooms=[room(), room()], sensor=False))
-    typed = ["1", "9", "3", "b", "2", "no", "1", "1", "YES", "1", "4", "1", "95", "1", "", "", "", "", ""]
+    typed = ["1", "9", "3", "b", "2", "no", "1", "1", "YES", "1", "4", "1", "95", "1", "", "1", "", "", "", ""]
     monkeypatch.setattr(sys, "stdin", io.StringIO("\n".join(typed) + "\n"))
     assert main(["test", "--position", "5cm"]) == 0
     diary, oxygen, test = portal.uploads

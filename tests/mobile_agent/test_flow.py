@@ -97,9 +97,20 @@ def test_oxygen_advice(folder, outbox, typed, urgent, low):
     assert saved(outbox, "spo2")[0].fields["spo2_percent"] == int(typed[:2])
 
 
-def test_blood_in_the_phlegm_is_not_passed_over(folder):
-    report, _ = run(folder, replies={"colour": ["There is blood"], "quiet place": [Stopped]})
-    assert "Call your care team today" in text_of(report)
+@pytest.mark.parametrize("replies", [{"colour": ["There is blood"]}, {"any of these": ["Yes"]}])
+def test_a_reason_not_to_blow_ends_the_test_before_any_blow(folder, outbox, replies):
+    report, _ = run(folder, replies=replies)
+    assert report.title == "Please do not blow today"
+    assert "call your care team today" in text_of(report)
+    assert (len(saved(outbox, "answers")), saved(outbox, "test")) == (1, [])
+
+
+@pytest.mark.parametrize("replies", [{"How is your breathing": ["Much worse"]}, {"oxygen level": ["91"]}])
+def test_a_usual_blow_is_not_the_headline_of_a_bad_day(folder, calibration, replies):
+    report, _ = run(folder, replies=replies)
+    assert (report.title, report.figure) == ("Take care today", "")
+    assert "call your care team today" in report.paragraphs[0]
+    assert "% of usual" in text_of(report)
 
 
 def test_a_full_disk_does_not_hide_urgent_advice(folder, monkeypatch):

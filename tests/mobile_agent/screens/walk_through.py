@@ -107,6 +107,8 @@ def check_in(walker):
 
 
 def blow(walker, phone, held):
+    yield from walker.see("Do any of these apply", "safety")
+    yield from walker.tap("No, none")
     yield from walker.see("How far away", "position")
     yield from walker.tap("Close")
     yield from walker.see("quiet place", "room")
