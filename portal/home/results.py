@@ -17,7 +17,9 @@ from patients.lung_tests.queries import counted, open_test, timeline
 from patients.oximetry.queries import reading_near
 from patients.people.access import open_own_record
 from portal.access import Request, for_patients
+from portal.home.concerns import concerns_today
 from portal.home.usual import compared_with_usual, recent_chart
+from portal.reports.plain import likely_range
 
 TESTS_PER_PAGE = 14
 
@@ -34,6 +36,7 @@ def result(request: Request, test_id: UUID) -> HttpResponse:
         "test": test,
         "pending": pending,
         "advice": _advice_beside(test),
+        "concerns": concerns_today(test.patient) if test.local_day == test.patient.today() else [],
         "plan": current_action_plan(test.patient),
         **_findings(test),
     }
@@ -55,6 +58,7 @@ def _findings(test: LungTest) -> dict[str, Any]:
     coaching = details.get("coaching", "")
     return {
         "result": test.result,
+        "likely_range": likely_range(details.get("fev1_interval_l")),
         "comparison": compared_with_usual(test),
         "coaching": coaching and gettext(coaching),
         "usable_blows": sum(blow["usable"] for blow in details["blows"]),
@@ -70,4 +74,6 @@ def history(request: Request) -> HttpResponse:
     page = Paginator(timeline(patient), TESTS_PER_PAGE).get_page(request.GET.get("page"))
     latest = counted(timeline(patient)).exclude(source=Source.CLINIC_SPIROMETER).first() if page.number == 1 else None
     context = {"patient": patient, "page": page, "latest": latest, "chart": latest and recent_chart(latest)}
+    context["advice"] = current_advice(patient)
+    context["any_rough"] = any(test.result and test.result.rough and test.result.fev1_l for test in page)
     return render(request, "home/history.html", context)

@@ -13,11 +13,11 @@ from patients.people.models import Patient
 from patients.reminders.due import due_today
 from portal.access import Request, for_patients
 from portal.api.errors import error_body
+from portal.home.concerns import concern_texts
 from portal.home.enrolment import collecting
 from portal.home.profile import render_with_profile
 from portal.throttling import rate_limited
 from spirometry import typed
-from spirometry.interpretation.advice import LOW_OXYGEN
 from spirometry.questionnaires import BUILT_IN
 
 # The page records 25 s at most; this is that at 192 kHz.
@@ -29,12 +29,16 @@ def screens_context() -> dict[str, Any]:
     return {
         "diary": BUILT_IN["diary"],
         "urgent": urgent_advice(),
-        "low_oxygen": _(LOW_OXYGEN),
+        "concerns": concern_texts(),
         "ranges": {
             "spo2": typed.SPO2_RANGE,
             "pulse": typed.PULSE_RANGE,
             "volume": typed.VOLUME_RANGE_L,
             "peak_flow": [round(60 * limit) for limit in typed.PEF_RANGE_L_S],
+            # What a number in the wrong unit, or the wrong box, would be.
+            "millilitres": [round(1000 * limit) for limit in typed.VOLUME_RANGE_L],
+            "litres_a_second": typed.PEF_RANGE_L_S,
+            "pulse_only": (typed.SPO2_RANGE[1], typed.PULSE_RANGE[1]),
         },
     }
 

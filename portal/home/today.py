@@ -9,6 +9,7 @@ from patients.people.queries import subject_on
 from patients.questionnaires.queries import due_questionnaires
 from patients.reminders.due import due_today
 from portal.access import Request
+from portal.home.concerns import concerns_today
 from portal.home.enrolment import collecting
 from portal.home.profile import render_with_profile
 
@@ -18,6 +19,7 @@ from portal.home.profile import render_with_profile
 def today(request: Request, patient: Patient) -> HttpResponse:
     due = due_today(patient)
     goals = [] if due.paused else prescribed_goals(patient)
+    advice, concerns = current_advice(patient), concerns_today(patient)
     return render_with_profile(
         request,
         "home/today.html",
@@ -25,7 +27,9 @@ def today(request: Request, patient: Patient) -> HttpResponse:
         due,
         goals=goals,
         exercises_open=not all(goal.is_met for goal in goals),
-        advice=current_advice(patient),
+        advice=advice,
+        concerns=concerns,
+        unwell=bool(concerns or (advice and advice.level != "repeat")),
         questionnaires=[(one.key, gettext(one.title)) for one in due_questionnaires(patient, due.day)],
         lacks_details=subject_on(patient, due.day) is None,
     )

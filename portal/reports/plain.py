@@ -1,6 +1,7 @@
 """The patient's report: plain words, no z-scores and no stage."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -10,6 +11,7 @@ from patients.lung_tests.models import Analysis, LungTest, Source
 from portal.reports.full import moment, signature
 from portal.templatetags.display import litres
 from spirometry.interpretation.advice import EMERGENCY
+from spirometry.typed import VOLUME_RANGE_L
 
 
 @dataclass(frozen=True)
@@ -66,16 +68,15 @@ def _remarks(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> lis
 
 def _figures(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> list[Figure]:
     figures, details, is_sound = [], analysis.details, test.source == Source.MICROPHONE
+    shown = partial(_litres, is_estimate=is_sound, is_rough=analysis.rough)
     if analysis.fev1_l:
         share = meaning["indices"]["fev1"]["percent_predicted"] if meaning.get("severity") else None
         typical = _("That is about %(share).0f%% of what is typical for your sex, age and height.")
-        words = [_range(details["fev1_interval_l"]), typical % {"share": share} if share else ""]
-        figures.append(
-            Figure(_("Air out in the first second (FEV1)"), _litres(analysis.fev1_l, is_sound), " ".join(words).strip())
-        )
+        words = [likely_range(details["fev1_interval_l"]), typical % {"share": share} if share else ""]
+        figures.append(Figure(_("Air out in the first second (FEV1)"), shown(analysis.fev1_l), " ".join(words).strip()))
     if analysis.fvc_l and details.get("fvc_reliable"):
         figures.append(
-            Figure(_("Air out in all (FVC)"), _litres(analysis.fvc_l, is_sound), _range(details["fvc_interval_l"]))
+            Figure(_("Air out in all (FVC)"), shown(analysis.fvc_l), likely_range(details["fvc_interval_l"]))
         )
     if analysis.pef_l_s and not is_sound:
         figures.append(Figure(_("Your fastest flow (peak flow)"), f"{analysis.pef_l_s * 60:.0f}\u00a0L/min"))
@@ -85,11 +86,16 @@ def _figures(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> lis
     return figures
 
 
-def _litres(value_l: float, is_estimate: bool) -> str:
+def _litres(value_l: float, *, is_estimate: bool, is_rough: bool) -> str:
+    if is_rough:
+        return _("%(litres).1f\u00a0L (rough)") % {"litres": value_l}
     return _("about %(litres).1f\u00a0L") % {"litres": value_l} if is_estimate else litres(value_l)
 
 
-def _range(interval_l: list[float] | None) -> str:
+def likely_range(interval_l: list[float] | None) -> str:
     if not interval_l:
         return ""
-    return _("Most likely between %(low).1f and %(high).1f litres.") % {"low": interval_l[0], "high": interval_l[1]}
+    ends = {"low": interval_l[0], "high": interval_l[1]}
+    if ends["high"] > VOLUME_RANGE_L[1]:  # A rough interval can end beyond any human lung.
+        return _("The true value could be as low as %(low).1f litres, or far higher.") % ends
+    return _("The true value is most likely between %(low).1f and %(high).1f litres.") % ends

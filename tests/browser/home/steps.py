@@ -39,12 +39,12 @@ def reach_the_first_blow(page, press=press):
     see(page, "How to blow")
 
 
-def answer_diary(page, press=press):
+def answer_diary(page, press=press, breathing="Worse"):
     def answer(number, name):
         expect(page.get_by_text(f"Question {number} of 8")).to_be_visible()
         press(page, name)
 
-    for number, name in enumerate(["Worse", "No", "As usual, or none", "Yes", "No", "No"], 1):
+    for number, name in enumerate([breathing, "No", "As usual, or none", "Yes", "No", "No"], 1):
         answer(number, name)
     tab_to(page, "quick relief")
     page.keyboard.type("2")

@@ -78,7 +78,7 @@ def test_from_invitation_to_result_through_a_bad_blow(cast, open_phone, play):
     expect(page.get_by_text("The true value is most likely between")).to_be_visible()
     expect(page.get_by_text("rough", exact=True)).to_be_visible()
     press(page, "Back to Today")
-    see(page, "All done for today")
+    see(page, "Today's check is done")
 
     test = LungTest.objects.get()
     direct = spirometry.analyze([sounds.blow()])
@@ -163,3 +163,29 @@ def test_each_microphone_trouble_and_a_reason_not_to_blow_have_their_screen(cast
     page.get_by_label("Recordings").set_input_files({"name": "a.wav", "mimeType": "audio/wav", "buffer": sounds.blow()})
     press(page, "Send")
     see(page, "Air out in the first second")
+
+
+def test_typing_slips_are_named_and_a_much_worse_day_is_answered(cast, open_phone):
+    page = open_phone(cast.patient.user)
+    for name in ("Type a meter's reading", "No, none of these"):
+        press(page, name)
+    page.get_by_label("Home spirometer").check()
+    for fev1, peak_flow, said in [
+        ("2450", "", "looks like millilitres"),
+        ("2,45", "5,5", "looks like litres a second"),
+        ("2,45", "35O", "Give a number from 24 to 1080"),
+        ("2,45 L", "350 L/min", "Your oxygen level"),
+    ]:
+        page.get_by_label("FEV1, in litres").fill(fev1)
+        page.get_by_label("Peak flow, in L/min").fill(peak_flow)
+        press(page, "Save")
+        expect(page.get_by_text(said).locator("visible=true")).to_be_visible()
+    type_oxygen(page, "110")
+    expect(page.get_by_text("Is that your pulse?")).to_be_visible()
+    type_oxygen(page, "96")
+    answer_diary(page, breathing="Much worse")
+    expect(page.get_by_text("call your care team today, whatever your test shows")).to_be_visible()
+    press(page, "Continue")
+    see(page, "Your result")
+    see(page, "Take care today")
+    assert LungTest.objects.get().result.fev1_l == 2.45

@@ -116,3 +116,12 @@ def test_a_result_is_closed_to_everyone_else(cast):
     test = make_test(cast.patient, fev1_l=2)
     for user in (cast.other_patient.user, cast.clinician, cast.admin):
         assert result_of(web_as(user), test).status_code == 404
+
+
+def test_a_rough_value_is_marked_and_its_range_names_no_impossible_lung(cast, web):
+    test = make_test(cast.patient, source=Source.MICROPHONE, fev1_l=3.1, fev1_interval_l=(0.8, 12.3))
+    result, report = result_of(web, test).text, web.get(reverse("reports:test", args=[test.pk])).text
+    for page in (result, report):
+        assert "as low as 0.8 litres, or far higher" in page
+    assert "3.1\u00a0L (rough)" in report
+    assert "Rough litres may be far off" in web.get("/home/results/").text

@@ -4,22 +4,24 @@ import * as outbox from "./outbox.js";
 import { after } from "./server.js";
 
 const PATIENCE_MS = 5000;
+const MUCH_WORSE = 2;
 const TOO_BREATHLESS_TO_SPEAK = 3;
 const BLOOD_IN_PHLEGM = 2;
 const ZEROS = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50, 0xff10]; // Arabic, Persian, Devanagari, Bengali, Thai, full width
 
 let urgentShown = false; // The server repeats its advice with every answer.
 
-/** The number that `text` begins with, with a decimal point or comma; NaN when there is none. */
+/** The number in `text`, with a decimal point or comma and perhaps its unit. NaN for "35O", which is not 35. */
 function numberIn(text) {
   const plain = [...text.trim()].map((sign) => {
     const zero = ZEROS.find((code) => sign.codePointAt(0) >= code && sign.codePointAt(0) <= code + 9);
     return zero ? sign.codePointAt(0) - zero : sign;
   });
-  return parseFloat(plain.join("").replace(/[,٫]/, "."));
+  const bare = plain.join("").replace(/[,٫]/, ".").replace(/\s*(%|٪|l|l\/min|bpm)$/i, "");
+  return /^[\d.]+$/.test(bare) ? Number(bare) : NaN;
 }
 
-/** Marks the first field whose number cannot be right, and returns its name. The server checks further. */
+/** Marks the first field whose number cannot be right, and returns its name, with "-mistaken" for a known mix-up. */
 function findSlip(form) {
   const inputs = [...form.querySelectorAll("input[data-least]")].filter((input) => input.offsetParent);
   const slip = inputs.find(({ value, dataset }) => {
@@ -28,7 +30,10 @@ function findSlip(form) {
     return !(number >= dataset.least && number <= dataset.most) || ("whole" in dataset && !Number.isInteger(number));
   });
   for (const input of inputs) input.setAttribute("aria-invalid", input === slip);
-  return slip?.name ?? "";
+  if (!slip) return "";
+  const number = numberIn(slip.value);
+  const isMixUp = number >= slip.dataset.mistakenLeast && number <= slip.dataset.mistakenMost;
+  return isMixUp ? `${slip.name}-mistaken` : slip.name;
 }
 
 /** Asks until the entry is stored, and resolves to it; to null when it is skipped. */
@@ -104,7 +109,8 @@ export async function askDiary(profile) {
   }
   const fields = { questionnaire: "diary", version: Number(forms[0].dataset.version), answers };
   const urgent = answers.breathlessness === TOO_BREATHLESS_TO_SPEAK;
-  const item = outbox.newItem(profile.patient, "diary", fields, { urgent, caution: answers.sputum_colour === BLOOD_IN_PHLEGM && "blood" });
+  const caution = answers.sputum_colour === BLOOD_IN_PHLEGM ? "blood" : answers.breathlessness === MUCH_WORSE && "much_worse";
+  const item = outbox.newItem(profile.patient, "diary", fields, { urgent, caution });
   await submit(item);
   return item;
 }

@@ -1,0 +1,71 @@
+"""One bad day raises no alert, but the patient's pages must not reassure."""
+
+from datetime import timedelta
+
+import pytest
+from django.urls import reverse
+from django.utils import timezone
+
+from mobile_agent.safety import REASONS_NOT_TO_BLOW
+from patients.oximetry.actions import record_spo2
+from patients.people.entries import Stamp
+from patients.questionnaires.actions import submit_answers
+from portal.home.concerns import concern_texts, concerns_today
+from spirometry.questionnaires import BUILT_IN
+from tests.factories import make_test, web_as
+
+
+def tell(patient, *, days_ago=0, spo2_percent=None, **symptoms):
+    entry = {"actor": patient.user, "patient": patient, "stamp": Stamp(timezone.now() - timedelta(days=days_ago))}
+    if spo2_percent:
+        record_spo2(**entry, spo2_percent=spo2_percent)
+    else:
+        answers = {question.key: 0 for question in BUILT_IN["diary"].questions} | symptoms
+        submit_answers(**entry, slug="diary", answers=answers)
+
+
+@pytest.mark.parametrize(
+    ("told", "concern"),
+    [
+        ({"breathlessness": 1}, "worse"),
+        ({"sputum_colour": 1}, "worse"),
+        ({"breathlessness": 2}, "much_worse"),
+        ({"sputum_colour": 2}, "blood"),
+        ({"spo2_percent": 92}, "oxygen"),
+    ],
+)
+def test_a_usual_blow_does_not_outshine_what_the_patient_said(cast, told, concern):
+    *earlier, test = (make_test(cast.patient, days_ago=days, fev1_l=2) for days in range(10, -1, -1))
+    tell(cast.patient, **told)
+    web = web_as(cast.patient.user)
+    result, today = web.get(reverse("home:result", args=[test.pk])), web.get("/home/")
+    for page in (result, today):
+        assert page.context["concerns"] == [concern_texts()[concern]]
+        assert "Take care today" in page.text
+    assert "In your usual range" not in result.text
+    assert result.text.index("Take care today") < result.text.index("100% of your usual")
+    assert "In your usual range" in web.get(reverse("home:result", args=[earlier[-1].pk])).text
+
+
+def test_a_concern_ends_with_the_day_or_a_better_entry_but_blood_stays(cast):
+    tell(cast.patient, days_ago=1, sputum_colour=2)
+    assert concerns_today(cast.patient) == []
+    tell(cast.patient, spo2_percent=91)
+    tell(cast.patient, breathlessness=2, sputum_colour=2)
+    assert len(concerns_today(cast.patient)) == 3
+    tell(cast.patient, spo2_percent=93)
+    tell(cast.patient)
+    assert concerns_today(cast.patient) == [concern_texts()["blood"]]
+
+
+def test_the_browser_and_the_agent_ask_the_same_reasons_not_to_blow(cast):
+    page = web_as(cast.patient.user).get("/home/test/").text
+    asked = page.split('<ul class="reasons">')[1].split("</ul>")[0]
+    assert [line.strip()[4:-5] for line in asked.strip().splitlines()] == list(REASONS_NOT_TO_BLOW)
+
+
+def test_a_good_morning_in_the_history_does_not_hide_a_dangerous_evening(cast):
+    for days in range(10, -1, -1):
+        make_test(cast.patient, days_ago=days, fev1_l=2)
+    make_test(cast.patient, fev1_l=0.9)
+    assert "You need urgent care" in web_as(cast.patient.user).get("/home/results/").text
