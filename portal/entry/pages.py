@@ -33,6 +33,7 @@ from portal.entry.answer_form import AnswerForm
 from portal.entry.forms import ClinicValuesForm, HomeValuesForm, OximetryForm, StampForm
 from portal.entry.look import for_care, look_for
 from portal.forms import posted, refusals_shown_on
+from portal.home.concerns import concerns_today
 from spirometry.interpretation.advice import LOW_OXYGEN
 
 Store = Callable[..., tuple[Any, bool]]
@@ -115,11 +116,13 @@ def _saved(request: Request, entry: Entry, look: dict[str, Any]) -> HttpResponse
     warning = _(LOW_OXYGEN) if isinstance(entry, OximetryReading) and entry.is_low else ""
     if warning and advice and advice.code == "repeat_oximetry":
         advice = None  # The warning says the same, and more.
-    if onward and not (advice or warning):
+    is_diary = isinstance(entry, AnswerSet) and entry.slug == "diary"
+    concerns = concerns_today(entry.patient) if look["at_home"] and is_diary else []
+    if onward and not (advice or warning or concerns):
         messages.success(request, _("Saved."))
         return redirect(onward)
-    context = {"entry": entry, "advice": advice, "warning": warning, "onward": onward or look["back"]}
-    return render(request, "entry/saved.html", {**look, **context})
+    context = {"entry": entry, "advice": advice, "warning": warning, "concerns": concerns}
+    return render(request, "entry/saved.html", {**look, **context, "onward": onward or look["back"]})
 
 
 def _place_of(entry: Entry) -> str:

@@ -18,8 +18,8 @@ from patients.oximetry.queries import reading_near
 from patients.people.access import open_own_record
 from portal.access import Request, for_patients
 from portal.home.concerns import concerns_today
+from portal.home.ranges import likely_range
 from portal.home.usual import compared_with_usual, recent_chart
-from portal.reports.plain import likely_range
 
 TESTS_PER_PAGE = 14
 

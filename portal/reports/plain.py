@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from patients.lung_tests.interpretation import interpretation_of
 from patients.lung_tests.models import Analysis, LungTest, Source
+from portal.home.ranges import likely_range
+from portal.home.usual import Comparison, compared_with_usual
 from portal.reports.full import moment, signature
 from portal.templatetags.display import litres
 from spirometry.interpretation.advice import EMERGENCY
-from spirometry.typed import VOLUME_RANGE_L
 
 
 @dataclass(frozen=True)
@@ -37,18 +38,33 @@ class PlainReport:
 def plain_report(test: LungTest, analysis: Analysis) -> PlainReport:
     meaning = interpretation_of(test)
     signed = signature(test, analysis)
+    usual = compared_with_usual(test)
+    advice = [_(one) for one in (meaning["screening"]["advice"] if meaning else [EMERGENCY])]
+    if usual and usual.verdict == "lower":
+        advice.insert(
+            0, _("Follow your action plan. If you feel unwell or it stays low, call your care team the same day.")
+        )
     unknown = _("To say what this test means, we need your sex, date of birth and height.")
     return PlainReport(
         test=test,
         title=_("Your breathing test"),
         taken=f"{moment(test.local_time)} · {test.get_source_display()}",
         headline=_(meaning["screening"]["plain"]) if meaning else unknown,
-        remarks=_remarks(test, analysis, meaning or {}),
+        remarks=[*_against_usual(usual), *_remarks(test, analysis, meaning or {})],
         figures=_figures(test, analysis, meaning or {}),
-        advice=[_(one) for one in (meaning["screening"]["advice"] if meaning else [EMERGENCY])],
+        advice=advice,
         checked=_("Checked by %(who)s.") % {"who": signed} if signed else _("A clinician has not checked this test."),
         disclaimer=_("Breathline is research software, not a certified medical device. Only a clinician can diagnose."),
     )
+
+
+def _against_usual(usual: Comparison | None) -> list[str]:
+    """Screening compares with other people, so a steep fall can leave its headline unchanged."""
+    if usual is None or usual.percent is None:
+        return []
+    if usual.verdict == "lower":
+        return [_("This test was lower than your usual: about %(percent)d%% of it.") % {"percent": usual.percent}]
+    return [_("This test was about %(percent)d%% of your usual.") % {"percent": usual.percent}]
 
 
 def _remarks(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> list[str]:
@@ -90,12 +106,3 @@ def _litres(value_l: float, *, is_estimate: bool, is_rough: bool) -> str:
     if is_rough:
         return _("%(litres).1f\u00a0L (rough)") % {"litres": value_l}
     return _("about %(litres).1f\u00a0L") % {"litres": value_l} if is_estimate else litres(value_l)
-
-
-def likely_range(interval_l: list[float] | None) -> str:
-    if not interval_l:
-        return ""
-    ends = {"low": interval_l[0], "high": interval_l[1]}
-    if ends["high"] > VOLUME_RANGE_L[1]:  # A rough interval can end beyond any human lung.
-        return _("The true value could be as low as %(low).1f litres, or far higher.") % ends
-    return _("The true value is most likely between %(low).1f and %(high).1f litres.") % ends

@@ -1,6 +1,7 @@
 """One bad day raises no alert, but the patient's pages must not reassure."""
 
 from datetime import timedelta
+from uuid import uuid4
 
 import pytest
 from django.urls import reverse
@@ -11,6 +12,7 @@ from patients.oximetry.actions import record_spo2
 from patients.people.entries import Stamp
 from patients.questionnaires.actions import submit_answers
 from portal.home.concerns import concern_texts, concerns_today
+from portal.reports.plain import plain_report
 from spirometry.questionnaires import BUILT_IN
 from tests.factories import make_test, web_as
 
@@ -69,3 +71,23 @@ def test_a_good_morning_in_the_history_does_not_hide_a_dangerous_evening(cast):
         make_test(cast.patient, days_ago=days, fev1_l=2)
     make_test(cast.patient, fev1_l=0.9)
     assert "You need urgent care" in web_as(cast.patient.user).get("/home/results/").text
+
+
+@pytest.mark.parametrize(
+    ("fev1_l", "said"), [(2, "about 100% of your usual"), (1.2, "lower than your usual: about 60%")]
+)
+def test_the_report_that_is_printed_says_how_the_test_compared(cast, fev1_l, said):
+    for days in range(10, 0, -1):
+        make_test(cast.patient, days_ago=days, fev1_l=2)
+    test = make_test(cast.patient, fev1_l=fev1_l)
+    report = plain_report(test, test.result)
+    assert said in report.remarks[0]
+    assert ("call your care team the same day" in report.advice[0]) == (fev1_l < 2)
+
+
+def test_the_diary_as_a_plain_form_is_answered_too(cast):
+    diary = BUILT_IN["diary"]
+    answers = {f"q-{question.key}": 0 for question in diary.questions} | {"q-breathlessness": 2}
+    path = reverse("entry:questionnaire", args=[cast.patient.pk, "diary"]) + "?next=/home/"
+    page = web_as(cast.patient.user).post(path, {"id": uuid4(), "version": diary.version, **answers})
+    assert "your breathing is much worse" in page.text
