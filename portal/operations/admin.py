@@ -9,8 +9,10 @@ from typing import Any, cast
 from allauth.mfa.models import Authenticator
 from django.contrib import admin
 from django.contrib.admin import site
+from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
+from django.core.exceptions import ValidationError
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 from django.urls import URLPattern
 
 from patients.accounts import actions as accounts
@@ -59,6 +61,11 @@ class Listing(admin.ModelAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         trail.read(_actor(request), f"admin.{self.opts.model_name}")
+        try:
+            for ticked in request.POST.getlist(ACTION_CHECKBOX_NAME):
+                self.opts.pk.run_validators(self.opts.pk.to_python(ticked))
+        except ValidationError:
+            raise Http404 from None
         return super().changelist_view(request, {"title": self.title})
 
 

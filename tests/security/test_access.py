@@ -139,5 +139,5 @@ def test_staff_open_nothing_before_their_second_factor(site, settings):
         name = next((one for one in rule.insiders if one in ("care_team", "operator")), "admin")
         if rule.route not in on_the_way:
             answer = site.visitors[name].ask(**site.request(rule))
-            assert answer.status == 403 or answer.response["Location"].startswith("/accounts/2fa/"), rule
+            assert answer.status == 403 or answer.response.get("Location", "").startswith("/accounts/2fa/"), rule
             assert not answer.changed, rule

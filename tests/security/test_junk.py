@@ -76,7 +76,7 @@ def test_in_forms(site, send):
         for value in junk.TEXTS:
             send(form.visitor, "POST", form.path, dict.fromkeys(form.kinds, value))
         for name, kind in form.kinds.items():
-            for value in junk_for(kind):
+            for value in junk_for("hidden" if name == "_selected_action" else kind):
                 send(form.visitor, "POST", form.path, form.body(**{name: value}))
         for name, value in dict(form.buttons).items():
             send(form.visitor, "POST", form.path, form.body(**{name: value}))
@@ -89,7 +89,7 @@ def junk_for(kind):
         return junk.FILES
     if junk.THOROUGH:
         return junk.EVERYTHING
-    return {"hidden": ["9" * 20], "datetime-local": junk.MOMENTS[:2]}.get(kind, [])
+    return {"hidden": ["9" * 20, "x"], "datetime-local": junk.MOMENTS[:2]}.get(kind, [])
 
 
 def test_in_json(site, send):
@@ -148,7 +148,7 @@ def test_in_query_parameters(site, send):
             queries = [{name: value} for name in names for value in junk.EVERYTHING]
         else:
             own = [name for name in names if name not in ("format", "_popup", "e")]  # These end a request early.
-            queries = [dict.fromkeys(own, value) for value in ("a\0" + MARKUP, "9" * 5000) if own]
+            queries = [dict.fromkeys(own, value) for value in ("//[\0" + MARKUP, "9" * 5000) if own]
         for query in queries:
             send(visitor, "GET", f"{urlsplit(path).path}?{urlencode(query)}")
     assert tried >= {("clinic:worklist", "search"), ("api:tests", "cursor"), ("operations:audit", "since")}
