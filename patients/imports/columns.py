@@ -16,6 +16,8 @@ from patients.imports.reading.table import Table
 from patients.imports.reading.workbook import NOT_CALCULATED
 from patients.imports.report import Choice, ColumnReport, Report
 from patients.imports.vocabulary import FLOWS, LENGTHS, VOLUMES, Field, recognise, squeezed, unit_in
+from patients.lung_tests.models import Source
+from patients.people.models import Patient
 from spirometry import typed
 from spirometry.wording import InputError, excerpt
 
@@ -28,7 +30,8 @@ MISSING = {"-", "--", "–", "—", ".", "na", "n/a", "#n/a", "n.a.", "nan", "nu
 NAMES = ("study_id", "name", "first_name", "last_name", "arm")  # Someone may well be called Na.
 _SPREADSHEET_ERRORS = {NOT_CALCULATED, "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#N/A"}
 _EXPONENT = re.compile(r"\d+(?:[.,]\d+)?[eE][+-]?\d\d?")
-_UNIT_NAMES = VOLUMES | FLOWS | LENGTHS
+_UNIT_NAMES = VOLUMES | FLOWS | LENGTHS | {"%": "percent", "bpm": "beats a minute"}
+_WORD_LABELS = dict([*Patient.Ethnicity.choices, *Patient.Diagnosis.choices, *Source.choices]) | {"other": "Other"}
 # How each quantity is read, and the unit that it is then in.
 _QUANTITIES: dict[str, tuple[Callable[..., float], str]] = {
     "fev1": (partial(typed.parse_volume_l, field="fev1_l"), "L"),
@@ -186,7 +189,8 @@ def _as_read(cell: str, field: Field, read: Reader) -> str:
         return _clock(value)
     if field.units:
         return f"{value:.4g} {_QUANTITIES[field.key][1]}"
-    return "" if value == cell else value.replace("_", " ")
+    shown = str(_WORD_LABELS.get(value, value)) if field.words else value
+    return "" if shown.casefold() == cell.casefold() else shown
 
 
 def _clock(clock: time) -> str:

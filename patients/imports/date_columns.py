@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import UTC, date, time, timedelta
 
 from patients.common.errors import Refused
-from patients.imports.dates import ORDERS, Moment, has_short_year, is_serial, read_moment, read_time
+from patients.imports.dates import ORDERS, Moment, has_short_year, is_fraction_of_day, is_serial, read_moment, read_time
 from patients.imports.reading.cells import WorkbookDate
 from patients.imports.report import Report
 
@@ -42,9 +42,15 @@ def date_reader(
 def time_reader(cells: list[str], name: str) -> tuple[Callable[[str], time], str]:
     bare = [cell for cell in cells if cell.isdecimal()]
     hours = all(len(cell) <= 2 for cell in bare)
-    how = "whole hours, " if bare and hours else ""
+    fractions = any(map(is_fraction_of_day, cells))
+    how = "decimals are fractions of a day, " if fractions else "whole numbers are hours, " if bare and hours else ""
     how += "in UTC" if _SAYS_UTC.search(name) else "on the patient's clock"
-    return lambda cell: _zoned(read_time(cell, bare_is_hour=hours), name), f"{how} unless an offset is written"
+
+    def read(cell: str) -> time:
+        padded = f"{cell}00" if fractions and is_fraction_of_day(f"{cell}00") else cell
+        return _zoned(read_time(padded, bare_is_hour=hours), name)
+
+    return read, f"{how} unless an offset is written"
 
 
 def _order(cells: list[str], key: str, name: str, report: Report) -> tuple[str, bool]:

@@ -41,7 +41,7 @@ _TIME = re.compile(_CLOCK % "[:.h]?")
 _HOUR = re.compile(r"(\d{1,2})\s*(?:([ap])\.?\s?m\.?|uhr|h)?")
 _COMPACT = re.compile(r"(\d{8})t?(\d{4}(?:\d\d)?)(z|[+-]\d{4})?")
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
-_FRACTION = re.compile(r"0[.,](?:\d|\d{3,})")
+_FRACTION = re.compile(r"0[.,]\d{3,}")
 
 
 def read_moment(written: str, order: str) -> Moment:
@@ -78,6 +78,11 @@ def read_time(written: str, *, bare_is_hour: bool) -> time:
 def is_serial(written: str) -> bool:
     """Excel's count of days, as it shows when a date has lost its format."""
     return bool(_SERIAL.fullmatch(written))
+
+
+def is_fraction_of_day(written: str) -> bool:
+    """Excel's time, as it shows when it has lost its format. With fewer digits it could be 0.25 for 00:25."""
+    return bool(_FRACTION.fullmatch(written))
 
 
 def has_short_year(written: str) -> bool:

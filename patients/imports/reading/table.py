@@ -1,6 +1,7 @@
 """Finding the table in a file: its sheet or separator, its header, and the rows under it."""
 
 import re
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -17,6 +18,11 @@ from patients.imports.vocabulary import UNIT_SPELLINGS, Field, recognise, squeez
 HEADER_WITHIN_ROWS = 30
 HEADER_WITHIN_CHARACTERS = 200_000
 EMPTY = "The file holds no rows. Put a header in one row, and the data in the rows under it."
+EXPORT_COLUMNS = {"study_id", "measure", "value", "source", "rough"}
+IS_AN_EXPORT = (
+    "This is a Breathline export, which cannot be imported: its rough, excluded and simulated rows would lose their "
+    "marks. Copy the patients, or an instrument's values, into a template."
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,28 @@ def read_table(
     report.facts.append(f"Excel workbook, sheet “{sheet}”")
     table = _table(book.rows(sheet), fields, report)
     unnamed = max(len(cells) for _, cells in table.rows) - len(table.header)
-    return Table(table.header + [""] * unnamed, table.rows)
+    table = Table(table.header + [""] * unnamed, table.rows)
+    _fill_merged(table, book.merged_down, fields, report)
+    for number in sorted({number for number, _ in table.rows}.intersection(book.hidden_rows)):
+        report.note("Hidden or filtered out in the workbook, but read like the rest.", number)
+    return table
+
+
+def _fill_merged(table: Table, merges: list[tuple[int, int, int]], fields: tuple[Field, ...], report: Report) -> None:
+    """A cell merged down the rows is stored in the first alone. An id or an arm is meant for all; a value is not."""
+    numbers, by_number = [number for number, _ in table.rows], dict(table.rows)
+    measured = [bool((field := recognise(name, fields)) and field.units) for name in table.header]
+    filled_count = 0
+    for place, top, bottom in merges:
+        if place >= len(first := by_number.get(top, [])):
+            continue
+        for number, cells in table.rows[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
+            cells.extend([""] * (place + 1 - len(cells)))
+            cells[place] = "" if measured[place] else first[place]
+            how = "The value counts once, in its first row" if measured[place] else "It counts for each of its rows"
+            report.note(f"A cell is merged with the one above. {how}.", number)
+            if (filled_count := filled_count + 1) > limits.MOST_CELLS:
+                raise too_much(f"{limits.MOST_CELLS:,} cells")
 
 
 def _from_text(content: bytes, fields: tuple[Field, ...], report: Report) -> Table:
@@ -101,6 +128,8 @@ def _table(rows: Iterator[Row], fields: tuple[Field, ...], report: Report) -> Ta
         raise Refused(EMPTY)
     place = _find_header(start, fields)[2]
     (header_number, names), under = start[place], start[place + 1 :]
+    if EXPORT_COLUMNS.issubset(names):
+        raise Refused(IS_AN_EXPORT)
     report.facts.append(f"Header in row {header_number}")
     for number, _ in start[:place]:
         report.note("Above the header, so taken for a title and left out.", number)

@@ -15,7 +15,7 @@ from xml.parsers import expat
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import column_index_from_string
+from openpyxl.utils.cell import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
 from openpyxl.utils.escape import unescape
 
@@ -32,6 +32,7 @@ MOST_DEPTH = 40
 MOST_ELEMENTS = 5 * limits.MOST_CELLS
 MOST_DEFINITIONS = 70_000  # Excel allows 65,490 cell formats.
 NOT_CALCULATED = "#FORMULA"
+TWO_DECIMALS = "0.00"
 DAMAGED = "The workbook is damaged or cut short. Open it in a spreadsheet program, and save it again as .xlsx or .csv."
 _EAST_ASIAN_DATE_FORMATS = {*range(27, 37), *range(50, 59)}
 
@@ -68,13 +69,18 @@ def unpacked_size(content: bytes) -> int:
 
 
 class Workbook:
-    """`sheets` holds the names of the visible worksheets. `on_progress` gets the share of the file read so far."""
+    """`sheets` holds the names of the visible worksheets. `on_progress` gets the share of the file read so far.
+
+    `hidden_rows` and `merged_down` (column from 0, first row, last row) describe the sheet last read to its end.
+    """
 
     def __init__(self, content: bytes, on_progress: Callable[[float], None]) -> None:
         self._size_bytes, self._read_bytes, self._element_count = unpacked_size(content), 0, 0
         self._archive, self._on_progress = ZipFile(io.BytesIO(content)), on_progress
         self._epoch = WINDOWS_EPOCH
         self.sheets: dict[str, str] = {}
+        self.hidden_rows: list[int] = []
+        self.merged_down: list[tuple[int, int, int]] = []
         with _damage_refused():
             main = next(name for name in self._archive.namelist() if name.endswith("workbook.xml"))
             links = self._links(main)
@@ -86,6 +92,7 @@ class Workbook:
     def rows(self, sheet: str) -> Iterator[Row]:
         cells: dict[int, str] = {}
         number, column, text, has_formula = 0, 0, "", False
+        self.hidden_rows, self.merged_down = [], []
         with _damage_refused():
             for parent, name, attributes, own_text in self._elements(self.sheets[sheet]):
                 if name == "v" or (name == "t" and parent != "rPh"):
@@ -102,9 +109,20 @@ class Workbook:
                     text, has_formula = "", False
                 elif name == "row":
                     number = int(attributes.get("r", number + 1))
+                    if cells and attributes.get("hidden") in ("1", "true"):
+                        self.hidden_rows.append(number)
                     if cells:
                         yield number, [cells.get(place, "") for place in range(1, max(cells) + 1)]
                     cells, column = {}, 0
+                elif name == "mergeCell":
+                    self._note_merge(attributes["ref"])
+
+    def _note_merge(self, cell_range: str) -> None:
+        left, top, _, bottom = range_boundaries(cell_range)
+        if left and top and bottom and bottom > top:
+            self.merged_down.append((left - 1, top, bottom))
+        if len(self.merged_down) > limits.MOST_CELLS // 2:
+            raise too_much(f"{limits.MOST_CELLS:,} cells")
 
     def _cell(self, text: str, attributes: dict[str, str], has_formula: bool) -> str:
         kind = attributes.get("t", "n")
@@ -131,6 +149,8 @@ class Workbook:
         if shown_as == "%":
             return f"{value * 100:.12g}%"
         digits = f"{value:.15g}"
+        if shown_as == TWO_DECIMALS:  # Half past eight, typed as 8.30, is stored as 8.3.
+            return f"{digits}0" if digits[-2:-1] == "." else digits
         return digits.zfill(len(shown_as)) if shown_as.startswith("0") and digits.isdecimal() else digits
 
     def _links(self, main: str) -> dict[str, tuple[str, str]]:
@@ -166,7 +186,7 @@ class Workbook:
         return strings
 
     def _read_formats(self, path: str) -> list[str]:
-        """For each cell style: "date", "%", the zeros that pad an id, or nothing."""
+        """For each cell style: "date", "%", two decimals, the zeros that pad an id, or nothing."""
         shown = {number: _shown_as(code) for number, code in BUILTIN_FORMATS.items()}
         shown |= dict.fromkeys(_EAST_ASIAN_DATE_FORMATS, "date")
         styles = []
@@ -234,7 +254,7 @@ def _shown_as(code: str) -> str:
         return "date"
     if re.fullmatch(r"[0#.,]+\s?%", code):
         return "%"
-    return code if re.fullmatch("0{2,20}", code) else ""
+    return code if code == TWO_DECIMALS or re.fullmatch("0{2,20}", code) else ""
 
 
 def _joined(text: str, more: str) -> str:

@@ -12,7 +12,7 @@ from patients.imports.models import Import
 CLINIC = {"source": "clinic_spirometer"}
 
 
-def workbook(rows, *, formats=None, before=None, epoch=None):
+def workbook(rows, *, formats=None, before=None, epoch=None, merged=(), hidden=()):
     """`formats` go by cell, such as "A2". `before` holds sheets that come first."""
     book = Workbook()
     book.remove(book.active)
@@ -23,6 +23,10 @@ def workbook(rows, *, formats=None, before=None, epoch=None):
             sheet.append(row)
     for cell, code in (formats or {}).items():
         sheet[cell].number_format = code
+    for cells in merged:
+        sheet.merge_cells(cells)
+    for number in hidden:
+        sheet.row_dimensions[number].hidden = True
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()

@@ -191,3 +191,38 @@ def test_what_cannot_be_read_is_refused_and_deleted(importer, content, cause):
     job = importer.preview(content)
     assert (job.state, bytes(job.content)) == ("failed", b"")
     assert cause in job.message
+
+
+def test_a_merged_label_counts_for_each_row_and_a_merged_value_once(importer, ann):
+    rows = [
+        ["id", "date", "fev1", "fvc", "bd"],
+        ["007", "2024-03-05 08:00", 2, 3, "post"],
+        [None, "2024-03-05 09:00", 2.1],
+    ]
+    job = importer.preview(workbook(rows, merged=["A2:A3", "D2:D3", "E2:E9"]), CLINIC)
+    assert "merged" in notes(job)[3]
+    importer.accept(job)
+    assert stored_tests(ann) == [("2024-03-05 08:00", 2, 3, None), ("2024-03-05 09:00", 2.1, None, None)]
+    assert [test.bronchodilator for test in ann.lungtests.all()] == ["post", "post"]
+
+
+def test_hidden_rows_are_named(importer, ann):
+    job = importer.preview(workbook([HEADER, *CELLS], hidden=[3]), CLINIC)
+    assert [one["rows"] for one in job.report["notes"] if "Hidden" in one["message"]] == [[3]]
+
+
+@pytest.mark.parametrize(
+    ("times", "shown_as", "meant"),
+    [
+        ([0.3, 8.3, 9], "0.00", ["00:30", "08:30", "09:00"]),
+        ([0.25, 0.375, 0.5], "General", ["06:00", "09:00", "12:00"]),
+    ],
+)
+def test_times_held_as_numbers_are_read_by_their_column(importer, ann, times, shown_as, meant):
+    rows = [["id", "date", "time", "pef"], *(["007", date(2024, 3, 5), one, 420] for one in times)]
+    importer.store(workbook(rows, formats=dict.fromkeys(("C2", "C3", "C4"), shown_as)))
+    assert [row[0][-5:] for row in stored_tests(ann)] == meant
+
+
+def test_a_time_that_lost_its_last_zero_is_not_guessed(importer, ann):
+    assert list(errors(importer.preview("id,date,time,pef\n007,2024-03-05,0.3,420\n007,2024-03-05,20.15,420"))) == [2]

@@ -11,6 +11,7 @@ from patients.people.entries import exclude_entry
 from portal.exchange import spreadsheets
 from portal.exchange.exports import downloads, measurements
 from tests.factories import api_as, make_patient, make_test, web_as
+from tests.patients.imports.files import Importer
 from tests.portal.exchange.records import csv_rows, fill_record
 from tests.portal.exercises.rounds import play_round
 
@@ -130,3 +131,11 @@ def test_the_page_offers_identified_data_only_with_the_permission(cast):
     cast.cohort.admin_grants.update(may_export_identified=True)
     assert "Download identified" in web_as(cast.admin).get(page).text
     assert web_as(cast.other_admin).get(page).status_code == 404
+
+
+@pytest.mark.parametrize("name", ["export.csv", "export.xlsx"])
+def test_an_export_sent_back_is_refused_with_the_reason(cast, name):
+    fill_record(cast)
+    content, importer = export(cast, name).getvalue(), Importer(cast.admin, cast.cohort)
+    for kind in ("roster", "values"):
+        assert "This is a Breathline export" in importer.preview(content, kind=kind).message
