@@ -1,3 +1,4 @@
+import sys
 from argparse import ArgumentParser
 from getpass import getpass
 from typing import Any
@@ -11,6 +12,17 @@ from patients.accounts.models import Role
 from patients.common.errors import Refused
 
 
+def _ask_password() -> str:
+    """Twice at a terminal, where a slip cannot be seen; otherwise one line of the input."""
+    if not sys.stdin.isatty():
+        if not (password := sys.stdin.readline().rstrip("\r\n")):
+            raise CommandError("No password was given. Run this in a terminal, or pipe the password in.")
+        return password
+    if (password := getpass()) != getpass("Password again: "):
+        raise CommandError("The passwords differ, so no account was made. Try again.")
+    return password
+
+
 class Command(BaseCommand):
     help = "Create a study admin or a pulmonologist. It asks for the password."
 
@@ -21,7 +33,7 @@ class Command(BaseCommand):
         parser.add_argument("--operator", action="store_true", help="also open /admin/ and the whole audit trail")
 
     def handle(self, *args: Any, email: str, name: str, role: str, operator: bool, **options: Any) -> None:
-        password = getpass()
+        password = _ask_password()
         try:
             validate_password(password)
             user = create_user(actor=None, login=email, role=role, name=name, password=password)
