@@ -88,10 +88,16 @@ def _rows(events: list[AuditEvent], user: User, cohorts: QuerySet[Cohort]) -> li
             "who": _who(event.actor_id, actors),
             "study_id": event.patient_id and study_ids.get(event.patient_id),
             "cohort": event.cohort_id and titles.get(event.cohort_id),
-            "detail": ", ".join(f"{name}: {value}" for name, value in event.detail.items() if value != []),
+            "detail": "; ".join(_in_words(name, value) for name, value in event.detail.items() if value != []),
         }
         for event in events
     ]
+
+
+def _in_words(name: str, value: object) -> str:
+    values = value if isinstance(value, list) else [value]
+    shown = ", ".join(("yes" if one else "no") if isinstance(one, bool) else str(one) for one in values)
+    return f"{name.replace('_', ' ')}: {shown}"
 
 
 def _who(actor_id: int | None, actors: dict[int, User]) -> str:

@@ -45,7 +45,8 @@ def enrolment_figure(enrolment: Enrolment, today: date) -> Figure | None:
             "name": name,
             "x": [day.isoformat() for day in days],
             "y": list(accumulate(counts[day] for day in days)),
-            "mode": "lines",
+            "mode": "lines+markers",
+            "marker": {"size": [0] * (len(days) - 1) + [7]},  # Today's count, which on the first day is all there is.
             "line": {"shape": "hv", "color": colour, "dash": dash},
         }
         for name, counts, colour, dash in (
@@ -53,7 +54,11 @@ def enrolment_figure(enrolment: Enrolment, today: date) -> Figure | None:
             ("Withdrawn", enrolment.left, MUTED, "dash"),
         )
     ]
-    return _figure(traces, yaxis=_count_axis("Patients", enrolment.joined.total()), hovermode="x unified")
+    xaxis = {
+        "tickformat": "%-d %b" if days[-1] - days[0] < timedelta(weeks=20) else "%b %Y",
+        "hoverformat": "%-d %b %Y",
+    }
+    return _figure(traces, xaxis=xaxis, yaxis=_count_axis("Patients", enrolment.joined.total()), hovermode="x unified")
 
 
 def adherence_figure(rows: Sequence[PatientAdherence], mondays: Sequence[date]) -> Figure | None:
@@ -158,7 +163,7 @@ def litres_figures(by_arm: Fev1ByArm) -> list[tuple[str, Figure]]:
 
 def change_figure(by_arm: Fev1ByArm) -> Figure | None:
     traces = [_mean_trace(arm, means, by_arm, value="%{y:.1f}%") for arm, means in by_arm.change_percent.items()]
-    if not traces:
+    if not any(trace["x"][-1] for trace in traces):  # A first week alone is 0% by definition.
         return None
     yaxis = {"title": {"text": "Mean change in FEV1"}, "ticksuffix": "%", "zerolinecolor": MUTED}
     return _figure(traces, showlegend=True, xaxis=_week_axis("Weeks since the first week", traces), yaxis=yaxis)

@@ -32,6 +32,8 @@ GROUP_TITLES = {
 UNITS = {"fev1_l": "L", "fvc_l": "L", "fev1_fvc": "", "pef_l_s": "L/s"}
 FEW_PEOPLE = 30
 OTHERS_MEAN = "Other people's mean"
+PROFILE_COLUMN = f"{COMPARED}:{WITH_PROFILE}"
+_NAMES_THE_PHONE = re.compile(r"phone|estimate|mobspiro|mcopd|app\b|\bmic\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,22 @@ def _by_phone(report: Report, chosen: Row, index: str) -> list[Row]:
     ]
 
 
+def _phones_with_scored_profile(report: Report) -> set[str]:
+    return {
+        pair.device_model
+        for column in report.columns
+        if column.key == PROFILE_COLUMN
+        for pair, estimate in zip(report.pairs, column.estimates, strict=True)
+        if estimate
+    }
+
+
+def _names_the_phone_first(heading: str) -> bool:
+    columns = re.split(r"[\t;,|]", heading.strip())
+    first, *others = columns if len(columns) > 1 else re.sub(r"(?i)fev1|\(l\)", " ", heading).split() or [""]
+    return bool(_NAMES_THE_PHONE.search(first) and others and not _NAMES_THE_PHONE.search(others[-1]))
+
+
 @for_study_admins
 @require_safe
 def validation(request: Request, cohort_id: UUID) -> HttpResponse:
@@ -117,7 +135,8 @@ def validation(request: Request, cohort_id: UUID) -> HttpResponse:
         by_phone=_by_phone(whole, statistics["chosen"], index) if statistics["chosen"] and not phone else [],
         unpaired=len(unpaired_matches(cohort)),
         shared=shared_pairs(cohort).count(),
-        with_profile=f"{COMPARED}:{WITH_PROFILE}",
+        with_profile=PROFILE_COLUMN,
+        phones_with_scored_profile=_phones_with_scored_profile(whole),
     )
 
 
@@ -133,6 +152,10 @@ class TypedPairsForm(forms.Form):
         pairs: list[tuple[float, float]] = []
         for number, line in enumerate(self.cleaned_data["values"].splitlines(), 1):
             if not line.strip(" \t;,|") or (not pairs and not re.search(r"(?<![A-Za-z])\d", line)):
+                if _names_the_phone_first(line):
+                    raise forms.ValidationError(
+                        f"Line {number} names the phone first. Put the spirometer's column first."
+                    )
                 continue  # Empty, or a heading.
             # A comma separates only where nothing else does; otherwise it is a decimal comma.
             cells = [cell.rstrip(",") for cell in re.findall(r"[^\s;|]+", line) if cell.lower() not in ("l", ",")]

@@ -89,4 +89,5 @@ def test_the_page_takes_no_more_queries_for_more_patients(cast, monday, django_a
     with django_assert_max_num_queries(count):
         charts = web.get(path, {"weeks": "26"}).context["charts"]
     assert (len(charts["adherence"]["data"][0]["y"]), len(charts["adherence"]["data"][0]["x"])) == (9, 26)
-    assert charts["change"]["data"][0]["name"] == "&lt;b&gt;%&#123;y}0"
+    assert charts["change"] is None  # Nobody has a second week.
+    assert charts["litres"][0][1]["data"][0]["name"] == "&lt;b&gt;%&#123;y}0"

@@ -54,3 +54,9 @@ def test_paging_shows_each_event_once(cast, monkeypatch):
         context = web_as(cast.admin).get("/audit/", {"before": before}).context
         seen, before = seen + [row["event"] for row in context["rows"]], context["older_than"]
     assert seen == list(AuditEvent.objects.filter(cohort_id=cast.cohort.pk).order_by("-pk"))
+
+
+def test_details_are_shown_without_pythons_punctuation(cast):
+    trail.changed(cast.admin, "cohort.update", cohort=cast.cohort, fields=["title", "method"], may_export=True)
+    detail = web_as(cast.admin).get("/audit/").context["rows"][0]["detail"]
+    assert set(detail.split("; ")) == {"fields: title, method", "may export: yes"}

@@ -76,6 +76,13 @@ def test_pause_resume_and_withdraw_move_a_patient_between_the_filters(cast, web)
     assert states() == ["withdrawn"]
 
 
+def test_a_patient_who_withdrew_during_a_pause_cannot_be_resumed(cast, web):
+    web.post(url("pause", cast.patient), {"starts_on": cast.patient.today(), "reason": "In hospital"})
+    assert "Resume" in web.get(url("patient", cast.patient)).text
+    web.post(url("withdraw", cast.patient))
+    assert "resume" not in web.get(url("patient", cast.patient)).text.lower()
+
+
 def test_search_finds_names_in_any_case_and_ids(cast, web):
     listed(cast, name="Łukasz Wójcik", study_id="L-042", record_number="MRN77")
     for search in ("łukasz", "wójcik ŁUKASZ", "l-042", "mrn77"):

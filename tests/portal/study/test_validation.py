@@ -96,6 +96,12 @@ def test_a_bad_pasted_line_is_named(cast, line):
     assert "Line 2" in errors(web_as(cast.admin).post(url("typed_pairs", cast.cohort), {"values": f"2 2\n{line}"}))
 
 
+@pytest.mark.parametrize("heading", ["FEV1 phone\tFEV1 spirometer", "SpiroApp Clinic", "Estimate (L);Reference (L)"])
+def test_pasted_columns_in_the_other_order_are_refused(cast, heading):
+    page = web_as(cast.admin).post(url("typed_pairs", cast.cohort), {"values": f"{heading}\n2 2.2"})
+    assert "names the phone first" in errors(page)
+
+
 def test_obstruction_failures_and_phone_models_are_counted_apart(cast):
     visits = [("A", 0.5, 0.6), ("A", 0.6, 0.75), ("A", 0.8, 0.8), ("B", 0.8, 0.6), ("B", 0.5, None)]
     for model, true, heard in visits:

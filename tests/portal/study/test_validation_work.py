@@ -117,6 +117,14 @@ def test_a_persons_spirometer_value_never_reaches_their_own_score(cast, people, 
     ]
 
 
+def test_a_profile_of_three_people_offers_no_error(cast, web):
+    for person in range(3):
+        visit(make_patient(cohort=cast.cohort), person, 7)
+    compare(web, cast.cohort)
+    page = web.get(url("validation", cast.cohort)).text
+    assert "Fitted to 3 people. Its error is unknown" in page
+
+
 def test_a_profile_serves_old_and_new_tests_until_it_is_retired(cast, people, web):
     compare(web, cast.cohort)
     fitted, earlier = FittedProfile.objects.get(), people[1].lungtests.get(source=Source.MICROPHONE)
