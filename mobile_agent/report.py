@@ -94,7 +94,7 @@ def _headline(fev1_l: float, result: Result, yardstick: Yardstick) -> tuple[str,
 
 def _measurement(fev1_l: float, result: Result) -> list[str]:
     text = f"You blew out {_litres(fev1_l, result)} in the first second (FEV1)"
-    if result.fev1_interval_l and result.fev1_interval_l[1] > VOLUME_RANGE_L[1]:  # Beyond any human lung.
+    if result.fev1_interval_l and result.fev1_interval_l[1] >= VOLUME_RANGE_L[1]:  # The limit of any human lung.
         text += f", though it could be as low as {result.fev1_interval_l[0]:.1f} L, or far higher"
     elif result.fev1_interval_l:
         text += ", probably between {:.1f} and {:.1f} L".format(*result.fev1_interval_l)

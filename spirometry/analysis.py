@@ -9,6 +9,7 @@ from spirometry.calibration.model import Calibration
 from spirometry.capture import CaptureSetup
 from spirometry.estimation import estimate_test
 from spirometry.hearing.blows import HeardBlow, hear
+from spirometry.intervals import within_human_range
 from spirometry.methods import DEFAULT_METHOD
 from spirometry.methods.published import PublishedMethod
 from spirometry.quality import Fault, Harm
@@ -64,6 +65,7 @@ def analyze(
             found.append((published.measure(blow, heard, recording) if published else blow, heard))
 
     result = published.result([blow for blow, _ in found]) if published else estimate_test(found, calibration)
+    result = within_human_range(result)
     if result.rough and result.fev1_l is not None:
         warnings.append(_ROUGH[result.calibration_kind])
     return graded(replace(result, warnings=(*warnings, *result.warnings)), who)

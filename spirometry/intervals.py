@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from spirometry.result import Interval
+from spirometry.result import Interval, Result
+from spirometry.typed import FEF_RANGE_L_S, PEF_RANGE_L_S, VOLUME_RANGE_L
 
 DAY_SD = 0.05  # The phone is never held quite the same way: about 1 dB.
 DOUBTFUL_SD = 0.2  # In its place, when the phone moved or overloaded in every blow.
@@ -62,3 +63,20 @@ def ratio_interval(ratio: float, spread: Spread) -> Interval:
 def fef2575_interval(fef2575_l_s: float, spread: Spread) -> Interval:
     # The middle half moves along the curve with any error in FVC, which about doubles that error.
     return around(fef2575_l_s, spread.size, 2.2 * spread.ratio, 0.05, 1.5 * _MISSING_END_SD * spread.end_missing)
+
+
+def within_human_range(result: Result) -> Result:
+    """A rough interval can reach far past any lung. End it there, but never below its own value."""
+    return replace(
+        result,
+        fev1_interval_l=_capped(result.fev1_interval_l, result.fev1_l, VOLUME_RANGE_L[1]),
+        fvc_interval_l=_capped(result.fvc_interval_l, result.fvc_l, VOLUME_RANGE_L[1]),
+        pef_interval_l_s=_capped(result.pef_interval_l_s, result.pef_l_s, PEF_RANGE_L_S[1]),
+        fef2575_interval_l_s=_capped(result.fef2575_interval_l_s, result.fef2575_l_s, FEF_RANGE_L_S[1]),
+    )
+
+
+def _capped(interval: Interval | None, value: float | None, most: float) -> Interval | None:
+    if interval is None or value is None:
+        return interval
+    return interval[0], min(interval[1], max(most, value))

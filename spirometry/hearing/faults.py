@@ -96,7 +96,8 @@ def _overload(event: Event, recording: Recording) -> Iterator[Fault]:
     squares = np.square(loudest - loudest.mean())
     kurtosis = len(squares) * (squares @ squares) / max(squares.sum() ** 2, 1e-60)
     if kurtosis < 2 and event.headroom_db > _AMPLE_HEADROOM_DB:
-        yield Fault("clipped" if np.abs(loudest).max() > 0.9 else "wind", Harm.UNUSABLE if kurtosis < 1.6 else Harm.DOUBTFUL)
+        code = "clipped" if np.abs(loudest).max() > 0.9 else "wind"
+        yield Fault(code, Harm.UNUSABLE if kurtosis < 1.6 else Harm.DOUBTFUL)
 
 
 def _interruptions(event: Event, first_second: int) -> Iterator[Fault]:

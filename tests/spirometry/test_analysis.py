@@ -48,6 +48,20 @@ def test_uncalibrated_litres_are_rough_and_say_so(calibration):
     assert width(rough.fev1_interval_l) > 3 * width(known.fev1_interval_l)
 
 
+@pytest.mark.parametrize("method", ["envelope", "mobspiro"])
+def test_a_rough_interval_ends_at_what_lungs_can_do(method):
+    result = analyze(three(curve(7, 1.2, length_s=7), gain_db=6), Subject("male", 40, 180), method=method)
+    assert result.fvc_l < result.fvc_interval_l[1] == 10
+    assert result.fev1_l < result.fev1_interval_l[1] <= 10
+    assert result.pef_l_s < result.pef_interval_l_s[1] <= 18
+    assert result.fef2575_l_s < result.fef2575_interval_l_s[1] <= 15
+
+
+def test_the_interval_of_an_impossible_value_still_holds_it(calibration):
+    result = analyze(three(curve(7, 2.5, length_s=12)), calibration=calibration)
+    assert result.fvc_interval_l[1] == result.fvc_l > 10
+
+
 def test_scatter_noise_and_an_unheard_tail_each_widen_the_interval(calibration):
     steady = analyze(three(curve()), calibration=calibration)
     scattered = analyze([sound(curve(), gain_db=gain) for gain in (-3, 0, 3)], calibration=calibration)

@@ -44,7 +44,7 @@ def assert_coherent(result):
         if values.fvc_l is not None:
             assert 0 < values.fev1_l <= values.fvc_l
     if result.fev1_interval_l:
-        assert result.fev1_interval_l[0] < result.fev1_l < result.fev1_interval_l[1]
+        assert result.fev1_interval_l[0] < result.fev1_l <= result.fev1_interval_l[1]
     if result.fev1_fvc_interval:
         assert result.fev1_fvc_interval[0] < result.fev1_fvc <= result.fev1_fvc_interval[1] <= 1
 

@@ -119,7 +119,7 @@ def test_a_result_is_closed_to_everyone_else(cast):
 
 
 def test_a_rough_value_is_marked_and_its_range_names_no_impossible_lung(cast, web):
-    test = make_test(cast.patient, source=Source.MICROPHONE, fev1_l=3.1, fev1_interval_l=(0.8, 12.3))
+    test = make_test(cast.patient, source=Source.MICROPHONE, fev1_l=3.1, fev1_interval_l=(0.8, 10.0))
     result, report = result_of(web, test).text, web.get(reverse("reports:test", args=[test.pk])).text
     for page in (result, report):
         assert "as low as 0.8 litres, or far higher" in page
