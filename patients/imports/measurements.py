@@ -1,5 +1,6 @@
 """Importing spirometer, peak-flow and oximeter values. A row may hold a lung test, an oximeter reading or both."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -55,6 +56,7 @@ class MeasurementsPlan(Plan):
         ):
             if not keys & needed:
                 self.report.error(f"No column holds {what}. Choose one under “Columns”, or add it to the file.")
+        self._check_bronchodilator_in_headers()
         self.source = ""
         if keys & {"fev1", "pef"} and "source" not in keys:
             only_peak_flow = keys & LUNG_FIELDS.keys() == {"pef"}
@@ -118,6 +120,15 @@ class MeasurementsPlan(Plan):
         own_analysis = Analysis.objects.filter(test=OuterRef("pk")).values("pk")
         LungTest.objects.filter(pk__in=stages[LungTest].ids()).update(result=Subquery(own_analysis))
         trail.changed_many(self.actor, "values.import", details=counts, target=self.job)
+
+    def _check_bronchodilator_in_headers(self) -> None:
+        """Unmarked, a test after a bronchodilator would join the baseline, and be paired with one before it."""
+        if "bronchodilator" in self.columns:
+            return
+        for column in (self.columns[key] for key in LUNG_FIELDS if key in self.columns):
+            if re.search(r"(?<![a-z])post(?:bd)?(?![a-z])", column.name, re.IGNORECASE):
+                advice = "Give each test a row, and add a column “Bronchodilator” that says pre or post."
+                self.report.error(f"“{column.name}” would be stored without its “post”. {advice}")
 
     def _has_times(self) -> bool:
         """Whether any date comes with a time other than midnight."""

@@ -55,7 +55,8 @@ class Field:
 
 _STUDY_IDS = (
     "id,study number,study no,study code,subject,subject id,subject number,subject no,participant,participant id,"
-    "participant number,patient id,patient number,patient no,pat id,pid,usubjid,subjid,record id,user key,user id"
+    "participant number,patient id,patient number,patient no,pat id,pt id,pid,"
+    "usubjid,subjid,record id,user key,user id"
 )
 _RECORD_NUMBER = Field(
     "record_number", "Record number", "mrn,medical record number,hospital number,nhs number,record no"
@@ -75,7 +76,7 @@ ROSTER = (
     Field(
         "sex",
         "Sex at birth",
-        "gender,birth sex,geschlecht,sexe,sexo,geslacht",
+        "gender,m/f,f/m,birth sex,geschlecht,sexe,sexo,geslacht",
         "female or male",
         words=_spellings(
             female="f,w,woman,girl,weiblich,femme,vrouw,femenino", male="m,man,boy,männlich,homme,masculino"
@@ -134,7 +135,7 @@ VALUES = (
     Field(
         "bronchodilator",
         "Bronchodilator",
-        "bd,pre/post,pre or post,pre/post bd,pre/post bronchodilator",
+        "bd,pre/post,pre or post,pre/post bd,pre/post bronchodilator,post bd,post bronchodilator",
         "pre or post",
         words=_spellings(pre="before,pre-bd,pre-bronchodilator", post="after,post-bd,post-bronchodilator,yes")
         | {"no": "", "none": ""},

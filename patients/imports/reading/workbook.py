@@ -250,9 +250,10 @@ def _parser(on_element: Callable[[Element], None]) -> expat.XMLParserType:
 
 
 def _shown_as(code: str) -> str:
+    code = re.sub(r"^\[\$-\w+\]", "", code)  # LibreOffice may put the language first.
     if is_date_format(code.replace("AM/PM", "")):
         return "date"
-    if re.fullmatch(r"[0#.,]+\s?%", code):
+    if re.fullmatch(r"[0#.,]+(\\?\s)?%", code):
         return "%"
     return code if code == TWO_DECIMALS or re.fullmatch("0{2,20}", code) else ""
 

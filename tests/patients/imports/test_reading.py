@@ -1,11 +1,13 @@
 """Files as people save them give the result of a clean one; what is ambiguous is asked."""
 
 from datetime import date, datetime, time
+from pathlib import Path
 
 import pytest
 from openpyxl.utils.datetime import MAC_EPOCH
 
 from patients.common.errors import Refused
+from tests.factories import make_patient
 from tests.patients.imports.files import CLINIC, errors, notes, questions, stored_tests, with_part, with_sheet, workbook
 
 CLEAN = (
@@ -226,3 +228,28 @@ def test_times_held_as_numbers_are_read_by_their_column(importer, ann, times, sh
 
 def test_a_time_that_lost_its_last_zero_is_not_guessed(importer, ann):
     assert list(errors(importer.preview("id,date,time,pef\n007,2024-03-05,0.3,420\n007,2024-03-05,20.15,420"))) == [2]
+
+
+def test_a_template_filled_in_libreoffice(importer, ann, cast):
+    """Typed into the SpO2 template in LibreOffice 7.4: times with two decimals, a percent cell and a boolean."""
+    other = make_patient(cohort=cast.cohort, study_id="008")
+    importer.store((Path(__file__).parent / "libreoffice-spo2.xlsx").read_bytes())
+    readings = [one for patient in (ann, other) for one in patient.oximetryreadings.order_by("taken_at")]
+    assert [(f"{one.local_time:%d %H:%M}", one.spo2_percent, one.on_oxygen) for one in readings] == [
+        ("04 08:30", 94, True),
+        ("05 20:15", 95, False),
+        ("06 00:30", 93, False),
+        ("07 09:00", 93, False),
+    ]
+
+
+@pytest.mark.parametrize("code", ["[$-407]0%", "0\\ %"])
+def test_percent_formats_of_other_languages(importer, ann, code):
+    importer.store(workbook([["id", "date", "spo2"], ["007", date(2024, 3, 5), 0.94]], formats={"C2": code}))
+    assert ann.oximetryreadings.get().spo2_percent == 94
+
+
+def test_post_in_a_header_is_never_dropped(importer, ann):
+    content = "Pt ID,date,FEV1 pre,FEV1_post\n007,2024-03-05,1.9,2.1"
+    assert "without its “post”" in errors(importer.preview(content, {**CLINIC, "column-D": "fev1"}))[None]
+    assert importer.preview(content, {**CLINIC, "column-C": "fev1"}).report["clean"]
