@@ -12,25 +12,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from patients.accounts.models import Role
+from patients.lung_tests.file_types import SIGNATURE_BYTES, file_type
 from patients.lung_tests.models import LungTest
 from patients.lung_tests.queries import open_test
 from patients.lung_tests.upload import submit_recordings
 from portal.api.entries import PatientFilter, read_entry, visible_entries
 from portal.api.lung_test_serializers import AdvisedTestSerializer, LungTestSerializer, UploadSerializer
 from portal.api.views import AuditedList, FileView, View
-
-# (offset, bytes there, media type, ending). The uploader's name and type are never trusted.
-SIGNATURES = [
-    (8, b"WAVE", "audio/wav", "wav"),
-    (0, b"fLaC", "audio/flac", "flac"),
-    (0, b"OggS", "audio/ogg", "ogg"),
-    (4, b"ftyp", "audio/mp4", "m4a"),
-    (0, b"\x1aE\xdf\xa3", "audio/webm", "webm"),
-    (0, b"#!AMR", "audio/amr", "amr"),
-    (0, b"ID3", "audio/mpeg", "mp3"),
-    (0, b"\xff", "audio/mpeg", "mp3"),
-    (0, b"", "application/octet-stream", "bin"),
-]
 
 
 @extend_schema_view(get=extend_schema(parameters=[PatientFilter]))
@@ -72,9 +60,8 @@ class RecordingDownload(FileView):
             content = recording.file.open("rb")
         except FileNotFoundError:
             raise Http404 from None
-        head = content.read(12)
+        media_type, ending = file_type(content.read(SIGNATURE_BYTES))
         content.seek(0)
-        media_type, ending = next((kind, end) for at, mark, kind, end in SIGNATURES if head.startswith(mark, at))
         return FileResponse(content, content_type=media_type, as_attachment=True, filename=f"blow-{index + 1}.{ending}")
 
 

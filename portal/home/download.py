@@ -3,9 +3,8 @@
 import csv
 import io
 import json
-import zipfile
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterator
+from itertools import chain
 
 from django.apps import apps
 from django.core.serializers.json import DjangoJSONEncoder
@@ -16,8 +15,10 @@ from django.views.decorators.http import require_safe
 
 from patients.audit import trail
 from patients.care.models import ActionPlan, CareEvent
+from patients.common.archives import zipped
 from patients.devices.models import Device
 from patients.exercises.models import Prescription
+from patients.lung_tests.file_types import file_type
 from patients.lung_tests.models import Analysis, StoredRecording
 from patients.lung_tests.queries import timeline
 from patients.people.access import open_own_record
@@ -25,7 +26,6 @@ from patients.people.models import Consent, Entry, Height, Patient, Pause
 from patients.questionnaires.models import Definition
 from patients.reminders.models import Reminder
 from portal.access import Request, for_patients
-from portal.api.lung_tests import SIGNATURES
 
 FORMAT = 1
 # Bookkeeping, other people's account numbers, and what the care team wrote for itself.
@@ -43,7 +43,7 @@ def download(request: Request) -> StreamingHttpResponse:
     files = [("README.txt", [_read_me(patient).encode()]), ("tests.csv", _tests_table(patient))]
     files += [("data.json", _everything(patient))]
     headers = {"Content-Disposition": f'attachment; filename="breathline-{patient.today()}.zip"'}
-    parts = _zipped(files, _recordings(patient) if with_audio else ())
+    parts = zipped(chain(files, _recordings(patient) if with_audio else ()), compressed=True)
     return StreamingHttpResponse(parts, content_type="application/zip", headers=headers)
 
 
@@ -96,32 +96,5 @@ def _recordings(patient: Patient) -> Iterator[tuple[str, list[bytes]]]:
         except OSError:
             yield f"{name}.txt", [b"This recording could not be read from storage. Ask your clinic.\n"]
         else:
-            ending = next(ending for at, mark, _type, ending in SIGNATURES if content.startswith(mark, at))
+            _media_type, ending = file_type(content)
             yield f"{name}.{ending}", [content]
-
-
-class _Outflow(io.RawIOBase):
-    """Takes what zipfile writes, to be handed on piece by piece."""
-
-    def __init__(self) -> None:
-        self.pieces: list[bytes] = []
-
-    def write(self, piece: Any) -> int:
-        self.pieces.append(bytes(piece))
-        return len(piece)
-
-    def drain(self) -> list[bytes]:
-        pieces, self.pieces = self.pieces, []
-        return pieces
-
-
-def _zipped(*groups: Iterable[tuple[str, Iterable[bytes]]]) -> Iterator[bytes]:
-    outflow = _Outflow()
-    with zipfile.ZipFile(outflow, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for group in groups:
-            for name, pieces in group:
-                with archive.open(name, "w") as file:
-                    for piece in pieces:
-                        file.write(piece)
-                        yield from outflow.drain()
-    yield from outflow.drain()
