@@ -7,20 +7,13 @@ from typing import Any, TypeVar
 from mobile_agent.guide import Guide, Page, WentBack
 from mobile_agent.outbox import Item, Outbox
 from mobile_agent.profile import Profile
-from spirometry.interpretation.advice import LOW_OXYGEN
+from spirometry.interpretation.precautions import CONCERNS, concerns_in
 from spirometry.questionnaires import BUILT_IN, Question, Questionnaire
 from spirometry.trends import Danger, check_danger
 from spirometry.typed import InputError, parse_pulse, parse_spo2
 
 T = TypeVar("T")
 SEVERE_BREATHLESSNESS = {"breathlessness": 3}
-BLOOD_IN_PHLEGM = {"sputum_colour": 2}
-DISCOLOURED_PHLEGM = {"sputum_colour": 1}
-WORSE = "You feel worse than usual. Follow your action plan, and call your care team if it does not ease."
-BY_BREATHLESSNESS = {
-    1: WORSE,
-    2: "Your breathing is much worse. Follow your action plan and call your care team today.",
-}
 
 
 @dataclass
@@ -33,9 +26,16 @@ class CheckIn:
     send: Callable[[], None]
     spo2_percent: int | None = None
     pretest: dict[str, Any] | None = None  # The answers, if they were given just now.
-    warnings: list[str] = field(default_factory=list)
-    saw_blood: bool = False
+    diary: dict[str, Any] = field(default_factory=dict)
     danger: Danger | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [CONCERNS[name] for name in self._concerns()]
+
+    @property
+    def saw_blood(self) -> bool:
+        return "blood" in self._concerns()
 
     def run(self) -> None:
         if not self._pretest_is_done():
@@ -67,18 +67,13 @@ class CheckIn:
                 break
         fields = {"questionnaire": form.key, "version": form.version, "answers": form.check(answers)}
         if form.key == "diary":
-            self._note_symptoms(answers)
+            self.diary = answers
         self.pretest = answers if form.key == "pretest" else None
         self._save(Item("answers", self.profile.patient_id, fields, summary=form.title))
 
-    def _note_symptoms(self, answers: dict[str, Any]) -> None:
-        self.saw_blood = BLOOD_IN_PHLEGM.items() <= answers.items()
-        if self.saw_blood:
-            self.warnings.append("You saw blood in your phlegm.")
-        elif warning := BY_BREATHLESSNESS.get(answers["breathlessness"]):
-            self.warnings.append(warning)
-        elif DISCOLOURED_PHLEGM.items() <= answers.items():
-            self.warnings.append(WORSE)
+    def _concerns(self) -> list[str]:
+        low_oxygen = self.spo2_percent is not None and self.spo2_percent <= self.profile.spo2_warning_percent
+        return concerns_in([self.diary], low_oxygen=low_oxygen)
 
     def _ask(self, question: Question, page: Page) -> Any:
         if question.kind == "choice":
@@ -90,8 +85,6 @@ class CheckIn:
         self.spo2_percent = self._ask_until_valid(Page("Your oxygen level", [how]), parse_spo2, may_skip=True)
         if self.spo2_percent is None:
             return
-        if self.spo2_percent <= self.profile.spo2_warning_percent:
-            self.warnings.append(LOW_OXYGEN)
         fields = {"spo2_percent": self.spo2_percent, "pulse_bpm": None, "on_oxygen": False}
         self.danger = check_danger(spo2_percent=self.spo2_percent, thresholds=self.profile.thresholds)
         try:

@@ -13,6 +13,7 @@ from mobile_agent.hardware import Platform
 from mobile_agent.outbox import Outbox
 from mobile_agent.pairing import device_id, paired_profile
 from spirometry.capture import CaptureSetup
+from spirometry.interpretation.precautions import INSTEAD_OF_BLOWING
 
 DO_NOT_BLOW = "Do not take the breath test now."
 
@@ -44,7 +45,7 @@ def take_test(
     oxygen = [] if check_in.spo2_percent is None else [f"Oxygen level {check_in.spo2_percent}%."]
     remarks = [*check_in.warnings, *oxygen]
     if must_not_blow:
-        return Page("Please do not blow today", [*safety.INSTEAD_OF_BLOWING, *remarks], urgent=True)
+        return Page("Please do not blow today", [*INSTEAD_OF_BLOWING, *remarks], urgent=True)
     if blowing and blowing.result:
         screening = report.screening_lines(blowing.result, profile, check_in.pretest) if check_in.pretest else []
         page = report.result_page(blowing.result, profile, blowing.setup, more=[*oxygen, *screening])

@@ -18,6 +18,7 @@ from portal.home.enrolment import collecting
 from portal.home.profile import render_with_profile
 from portal.throttling import rate_limited
 from spirometry import typed
+from spirometry.interpretation.precautions import INSTEAD_OF_BLOWING, REASONS_NOT_TO_BLOW
 from spirometry.questionnaires import BUILT_IN
 
 # The page records 25 s at most; this is that at 192 kHz.
@@ -30,6 +31,8 @@ def screens_context() -> dict[str, Any]:
         "diary": BUILT_IN["diary"],
         "urgent": urgent_advice(),
         "concerns": concern_texts(),
+        "reasons_not_to_blow": REASONS_NOT_TO_BLOW,
+        "instead_of_blowing": INSTEAD_OF_BLOWING,
         "ranges": {
             "spo2": typed.SPO2_RANGE,
             "pulse": typed.PULSE_RANGE,

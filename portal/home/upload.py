@@ -20,6 +20,7 @@ from portal.forms import posted, refusals_shown_on
 from portal.home.enrolment import collecting
 from portal.home.profile import device_id_of
 from portal.throttling import rate_limited
+from spirometry.interpretation.precautions import REASONS_NOT_TO_BLOW
 
 AUDIO_TYPES = "audio/*,.wav,.flac,.ogg,.opus,.mp3,.m4a,.mp4,.webm,.3gp,.amr,.caf"
 
@@ -68,7 +69,8 @@ def upload(request: Request, patient: Patient) -> HttpResponse:
     if form.is_valid():
         with refusals_shown_on(form):
             return redirect("home:result", _submit(request, patient, form.cleaned_data).pk)
-    return render(request, "home/upload.html", {"patient": patient, "form": form})
+    context = {"patient": patient, "form": form, "reasons_not_to_blow": REASONS_NOT_TO_BLOW}
+    return render(request, "home/upload.html", context)
 
 
 def _submit(request: Request, patient: Patient, given: dict[str, Any]) -> LungTest:

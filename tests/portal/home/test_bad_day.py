@@ -7,12 +7,12 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from mobile_agent.safety import REASONS_NOT_TO_BLOW
 from patients.oximetry.actions import record_spo2
 from patients.people.entries import Stamp
 from patients.questionnaires.actions import submit_answers
 from portal.home.concerns import concern_texts, concerns_today
 from portal.reports.plain import plain_report
+from spirometry.interpretation.precautions import INSTEAD_OF_BLOWING, REASONS_NOT_TO_BLOW
 from spirometry.questionnaires import BUILT_IN
 from tests.factories import make_test, web_as
 
@@ -60,8 +60,10 @@ def test_a_concern_ends_with_the_day_or_a_better_entry_but_blood_stays(cast):
     assert concerns_today(cast.patient) == [concern_texts()["blood"]]
 
 
-def test_the_browser_and_the_agent_ask_the_same_reasons_not_to_blow(cast):
-    page = web_as(cast.patient.user).get("/home/test/").text
+@pytest.mark.parametrize("route", ["home:test", "home:upload"])
+def test_each_way_of_testing_gives_the_reasons_not_to_blow(cast, route):
+    page = web_as(cast.patient.user).get(reverse(route)).text
+    assert route == "home:upload" or all(sentence in page for sentence in INSTEAD_OF_BLOWING)
     asked = page.split('<ul class="reasons">')[1].split("</ul>")[0]
     assert [line.strip()[4:-5] for line in asked.strip().splitlines()] == list(REASONS_NOT_TO_BLOW)
 

@@ -12,6 +12,7 @@ import portal
 from patients.lung_tests import jobs
 from spirometry import quality
 from spirometry.decoding import refusals
+from spirometry.interpretation import advice, precautions
 from tests.factories import upload_test, web_as
 from tests.portal.home.pages import PLAN, own_pages
 
@@ -60,6 +61,11 @@ def test_coaching_and_causes_of_failure_reach_the_catalogue():
     assert {problem.coaching for problem in quality.PROBLEMS.values()} == marked_in(quality)
     assert {text for name, text in vars(refusals).items() if name.isupper()} == marked_in(refusals)
     assert jobs.GAVE_UP in marked_in(jobs)
+
+
+def test_the_precautions_reach_the_catalogue():
+    texts = {*precautions.REASONS_NOT_TO_BLOW, *precautions.INSTEAD_OF_BLOWING, *precautions.CONCERNS.values()}
+    assert texts <= marked_in(precautions) | marked_in(advice)
 
 
 def test_the_cause_of_a_failure_is_translated_apart_from_the_files_name(cast, monkeypatch):
