@@ -15,7 +15,7 @@ def notify(alert: Alert) -> None:
     else:
         subject, text = "A patient needs review", "There is an alert for one of your patients."
     key = f"alert:{alert.pk}:{alert.notice}:{alert.escalations}"
-    team = list(alert.patient.care_team.filter(is_active=True))
+    team = list(alert.patient.care_team.filter(is_active=True).exclude(email=""))
     for member in team:
         queue_mail(
             key=f"{key}:{member.pk}",
@@ -30,6 +30,7 @@ def notify(alert: Alert) -> None:
                 key=f"{key}:{admin.pk}",
                 recipient=admin,
                 subject="Breathline. A participant has no care team",
-                text="An alert has nobody to go to. Give every participant in your cohorts a pulmonologist:",
+                text="An alert has nobody to go to. Give every participant in your cohorts a pulmonologist "
+                "with an e-mail address:",
                 path="/",
             )

@@ -9,6 +9,7 @@ from patients.lung_tests.models import LungTest, StoredRecording
 from spirometry import DecodeError, Recording, decode
 
 _NOT_KEPT = gettext_noop("It is no longer kept. Use a newer test.")
+_MISSING = gettext_noop("It is missing from storage. Restore the file, or use a newer test.")
 _LABELLED = re.compile(r"Recording (?P<number>\d+)(?P<name> \(“.*”\))?: (?P<cause>.*)", re.DOTALL)
 
 
@@ -36,6 +37,10 @@ def _load(stored: StoredRecording) -> Recording:
     try:
         content = stored.read()
     except Exception as error:
+        # A first result is worth waiting for, since a disk that is not mounted looks the same. A second is not:
+        # the patient's alerts cannot settle until it comes.
+        if isinstance(error, FileNotFoundError) and stored.test.result_id:
+            raise DecodeError(f"{label}: {_MISSING}") from error
         raise StorageUnavailable(type(error).__name__) from error
     try:
         return decode(content)

@@ -13,6 +13,7 @@ from patients.accounts.models import User
 from patients.audit import trail
 from patients.common.jobs import enqueue
 from patients.lung_tests.models import LungTest, Status
+from patients.people.entries import note_new_data
 
 MAX_ATTEMPTS = 3
 SWEEP_BATCH = 100
@@ -49,9 +50,12 @@ def still_held(test: LungTest) -> QuerySet[LungTest]:
     return LungTest.objects.filter(pk=test.pk, status=Status.RUNNING, due_at=test.due_at)
 
 
+@transaction.atomic
 def fail(test: LungTest, cause: str) -> None:
     """A failed re-analysis leaves the earlier result standing."""
-    still_held(test).update(status=Status.DONE if test.result_id else Status.FAILED, failure=cause, due_at=None)
+    status = Status.DONE if test.result_id else Status.FAILED
+    if still_held(test).update(status=status, failure=cause, due_at=None) and test.result_id:
+        note_new_data(test.patient)  # Some changes to their alerts have waited for this job to end.
 
 
 def retry_later(test: LungTest, *, counts_as_attempt: bool) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import BaseCommand, CommandError
+from django.core.validators import validate_email
 
 from patients.accounts.actions import create_user, make_operator
 from patients.accounts.models import Role
@@ -33,6 +34,10 @@ class Command(BaseCommand):
         parser.add_argument("--operator", action="store_true", help="also open /admin/ and the whole audit trail")
 
     def handle(self, *args: Any, email: str, name: str, role: str, operator: bool, **options: Any) -> None:
+        try:
+            validate_email(email.strip())
+        except ValidationError:
+            raise CommandError("Give an e-mail address as the login: alerts and password resets go there.") from None
         password = _ask_password()
         try:
             validate_password(password)

@@ -9,7 +9,9 @@ from patients.alerts import actions, history
 from patients.alerts.judging import judge, take_patients_due
 from patients.alerts.models import Level, Priority, Standing
 from patients.common.errors import Refused
+from patients.lung_tests import jobs
 from patients.lung_tests.models import LungTest
+from patients.mail.models import OutgoingMail
 from patients.people.entries import exclude_entry, note_new_data, restore_entry
 from tests.factories import make_test
 from tests.patients.alerts.helpers import WELL, blows, diary, judged, mail_count, spo2
@@ -69,6 +71,23 @@ def test_worsening_within_the_high_level_ends_a_snooze(cast, alert, clock, then,
     actions.snooze(actor=cast.clinician, alert=judged(cast.patient)[0], days=7)
     then(cast, clock)
     assert [(one.level, one.state) for one in judged(cast.patient)] == [(Level.HIGH, state)]
+
+
+def test_worsening_that_waited_for_a_reanalysis_is_told_even_if_that_fails(cast, alert, clock):
+    diary(cast.patient, breathlessness=1, cough=1)
+    actions.acknowledge(actor=cast.clinician, alert=judged(cast.patient)[0])
+    LungTest.objects.filter(pk=cast.tests[0].pk).update(status="queued", due_at=timezone.now())
+    assert [one.state for one in next_days(cast, clock, 1.2, 1.2)] == ["acknowledged"]
+    jobs.fail(jobs.claim(cast.tests[0].pk), "It is no longer kept.")
+    assert [one.state for one in judged(cast.patient)] == ["open"]
+
+
+def test_the_admin_hears_of_an_alert_whose_care_team_has_no_address(cast):
+    cast.clinician.email = ""
+    cast.clinician.save()
+    spo2(cast.patient, 84)
+    judged(cast.patient)
+    assert [mail.recipient for mail in OutgoingMail.objects.all()] == [cast.admin]
 
 
 def test_a_second_signal_raises_the_level(cast, alert):

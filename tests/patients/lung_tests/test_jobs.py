@@ -68,3 +68,15 @@ def test_reanalysis_adds_a_version_and_skips_tests_without_audio(cast):
     assert jobs.request_reanalysis(actor=cast.clinician, tests=LungTest.objects.all()) == 1
     run_analysis(test_id=test.pk)
     assert (reloaded(test).result.version, test.analyses.count(), reloaded(typed).status) == (2, 2, "done")
+
+
+def test_a_reanalysis_does_not_wait_for_ever_for_a_recording_that_is_gone(cast):
+    test, new = upload_test(cast.patient), upload_test(cast.patient, analysed=False)
+    for stored in StoredRecording.objects.all():
+        stored.file.storage.delete(stored.file.name)
+    jobs.request_reanalysis(actor=cast.clinician, tests=LungTest.objects.all())
+    for one in (test, new):
+        run_analysis(test_id=one.pk)
+    assert (reloaded(test).status, reloaded(test).result) == ("done", test.result)
+    assert "missing from storage" in reloaded(test).failure
+    assert reloaded(new).status == "queued"

@@ -24,3 +24,8 @@ def test_a_slip_at_the_terminal_makes_no_account(db, monkeypatch):
     with pytest.raises(CommandError, match="differ"):
         call_command(*ARGUMENTS)
     assert not User.objects.exists()
+
+
+def test_staff_need_an_address_for_their_alerts(db):
+    with pytest.raises(CommandError, match="e-mail address"):
+        call_command("create_user", "ada", "--name=Ada", "--role=pulmonologist")
