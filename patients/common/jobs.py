@@ -5,9 +5,12 @@ A task declared with `@shared_task(every_s=N)` runs every N seconds, in both way
 """
 
 import logging
+from datetime import datetime, timedelta
 
 from celery import current_app
+from django.conf import settings
 from django.db import transaction
+from django.utils import timezone
 
 from patients.common.outage import Outage
 
@@ -28,3 +31,13 @@ def enqueue(task_name: str, *args: str | int) -> None:
             logger.warning("Could not queue %s (%s); the sweep will.", task_name, type(error).__name__)
 
     transaction.on_commit(send)
+
+
+def lease_end() -> datetime:
+    """When a job that is claimed now goes to another worker, unless it has finished."""
+    return timezone.now() + timedelta(seconds=settings.ANALYSIS_LEASE_S)
+
+
+def requeue_time() -> datetime:
+    """When a sweep queues a job again that starts waiting now."""
+    return timezone.now() + timedelta(seconds=settings.ANALYSIS_REQUEUE_S)

@@ -8,7 +8,7 @@ from patients.accounts.models import User
 from patients.audit import trail
 from patients.common.errors import Refused
 from patients.exercises.models import LONGEST_ROUND_S, MOST_ROUNDS_A_DAY, ExerciseRound, Prescription
-from patients.people.entries import Stamp, note_new_data, require_collection, store_once
+from patients.people.entries import Stamp, require_collection, store_once
 from patients.people.models import Patient
 
 
@@ -38,9 +38,7 @@ def record_round(
     values |= {"breaths": breaths, "breaths_on_road": breaths_on_road, "duration_s": duration_s}
 
     def create(**fields: Any) -> ExerciseRound:
-        played = ExerciseRound.objects.create(**fields, **values)
-        note_new_data(patient)
-        return played
+        return ExerciseRound.objects.create(**fields, **values)
 
     return store_once(ExerciseRound, actor=actor, patient=patient, stamp=stamp, content=values, create=create)
 

@@ -1,9 +1,7 @@
 """The life of an analysis job, kept on the test's row: queued, running, then done or failed."""
 
-from datetime import datetime, timedelta
 from uuid import UUID
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
@@ -11,7 +9,7 @@ from django.utils.translation import gettext_noop
 
 from patients.accounts.models import User
 from patients.audit import trail
-from patients.common.jobs import enqueue
+from patients.common.jobs import enqueue, lease_end, requeue_time
 from patients.lung_tests.models import LungTest, Status
 from patients.people.entries import note_new_data
 
@@ -20,10 +18,6 @@ SWEEP_BATCH = 100
 GAVE_UP = gettext_noop(
     "The analysis stopped unexpectedly each time it was tried. The recordings are kept. Please do a new test."
 )
-
-
-def requeue_time() -> datetime:
-    return timezone.now() + timedelta(seconds=settings.ANALYSIS_REQUEUE_S)
 
 
 def queue_analysis(test_id: UUID) -> None:
@@ -35,8 +29,7 @@ def claim(test_id: UUID | str) -> LungTest | None:
     """Take the job, unless it is finished or another worker's lease on it still runs."""
     now = timezone.now()
     free = LungTest.objects.filter(Q(status=Status.QUEUED) | Q(status=Status.RUNNING, due_at__lte=now), pk=test_id)
-    lease_end = now + timedelta(seconds=settings.ANALYSIS_LEASE_S)
-    if not free.update(status=Status.RUNNING, attempts=F("attempts") + 1, due_at=lease_end):
+    if not free.update(status=Status.RUNNING, attempts=F("attempts") + 1, due_at=lease_end()):
         return None
     test = LungTest.objects.select_related("patient__cohort").get(pk=test_id)
     if test.attempts > MAX_ATTEMPTS:

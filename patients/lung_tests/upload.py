@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from patients.accounts.models import User
 from patients.common.errors import Refused
+from patients.common.jobs import requeue_time
 from patients.lung_tests import jobs
 from patients.lung_tests.models import LungTest, StoredRecording
 from patients.people import entries
@@ -37,7 +38,7 @@ def submit_recordings(
     paths: list[str] = []
 
     def create(**fields: Any) -> LungTest:
-        test = LungTest.objects.create(**fields, **details, due_at=jobs.requeue_time())
+        test = LungTest.objects.create(**fields, **details, due_at=requeue_time())
         StoredRecording.objects.bulk_create(
             StoredRecording(
                 test=test,

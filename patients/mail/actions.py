@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from patients.accounts.models import Role, User
 from patients.audit import trail
-from patients.common.jobs import enqueue
+from patients.common.jobs import enqueue, lease_end
 from patients.mail.models import OutgoingMail
 
 logger = logging.getLogger(__name__)
@@ -52,8 +52,7 @@ def deliver_due_mail() -> None:
 def _deliver(mail: OutgoingMail) -> None:
     """A crash between sending and noting it sends the message twice, which is better than never."""
     row = OutgoingMail.objects.filter(pk=mail.pk)
-    lease_end = timezone.now() + timedelta(seconds=settings.ANALYSIS_LEASE_S)
-    if not row.filter(attempts=mail.attempts).update(attempts=mail.attempts + 1, due_at=lease_end):
+    if not row.filter(attempts=mail.attempts).update(attempts=mail.attempts + 1, due_at=lease_end()):
         return  # Another worker took it.
     try:
         send_mail(mail.subject, mail.body, None, [mail.to])

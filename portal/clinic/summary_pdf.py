@@ -21,7 +21,7 @@ from portal.clinic.trend_panels import INDICES
 from portal.reports.full import DISCLAIMER
 from portal.reports.pdf.layout import GREY, WIDTH, facts, heading, one_page, section
 from portal.reports.pdf.text import REGULAR, paragraph
-from portal.templatetags.display import percent
+from portal.templatetags.display import interval, percent
 
 MOST_LINES = 5
 LONGEST_TEXT = 400
@@ -102,7 +102,7 @@ def _test_text(one: Measured, history: History) -> str:
     value, result = getattr(one.result, attribute), one.result
     text = f"{label} {value * to_unit:.{decimals}f} {unit}{' (rough: not calibrated)' * result.rough}"
     if kind == "fev1" and result.fev1_low_l:
-        text += f", 95% interval {result.fev1_low_l:.2f}–{result.fev1_high_l:.2f}"
+        text += f", 95% interval {interval((result.fev1_low_l, result.fev1_high_l))}"
     if kind in one.baselines:
         text += f", {value / one.baselines[kind].value:.0%} of baseline"
     if kind == "fev1" and not result.rough and (predicted_l := history.predicted_fev1_l(one.test.local_day)):

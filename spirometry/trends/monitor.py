@@ -74,7 +74,7 @@ class _Monitor:
         unwell = bool(self._speaking)
         for watch, value, baseline, best in zip(watches, values, baselines, bests, strict=True):
             doubtful = watch.suspect and not watch.alarm and not watch.danger
-            self.points.append(Point(day, value.kind, value.series, value.value, baseline, doubtful, unwell, best))
+            self.points.append(Point(day, value.kind, value.series, value.value, baseline, doubtful, best))
             watch.learn(value, unwell=unwell)
 
     def _watch_for(self, value: DayValue) -> Watch:

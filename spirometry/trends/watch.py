@@ -30,7 +30,6 @@ class Point:
     value: float
     baseline: Baseline | None
     doubtful: bool = False
-    in_episode: bool = False
     best: float | None = None
 
     @property

@@ -95,7 +95,7 @@ def test_another_device_is_never_compared_with_the_usual_one(cast, web):
         make_test(cast.patient, days_ago=days, fev1_l=2)
     page = result_of(web, make_test(cast.patient, source=Source.PEAK_FLOW_METER, pef_l_s=5)).text
     assert "We are learning your usual" in page
-    assert "300&nbsp;L/min" in page
+    assert "300\u00a0L/min" in page
 
 
 def test_history_marks_low_days_and_takes_no_more_queries_as_it_grows(cast, web):
