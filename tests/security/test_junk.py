@@ -9,6 +9,7 @@ from django.core.files.base import ContentFile
 from django.urls import resolve
 
 from patients.alerts.judging import judge
+from tests.factories import PASSWORD
 from tests.security import junk
 from tests.security.awkward import MARKUP
 from tests.security.visitors import Crash
@@ -92,6 +93,11 @@ def junk_for(kind):
     return {"hidden": ["9" * 20, "x"], "datetime-local": junk.MOMENTS[:2]}.get(kind, [])
 
 
+def test_a_login_that_outgrows_its_column_in_lower_case_is_refused(site):
+    answer = site.visitors["stranger"].ask("POST", site.path("home:join"), {"login": "İ" * 150, "password": PASSWORD})
+    assert "too long" in answer.text
+
+
 def test_in_json(site, send):
     for rule in RULES:
         request = site.request(rule)
@@ -104,6 +110,28 @@ def test_in_json(site, send):
                     send(name, method, path, body | dict.fromkeys(fields, value), as_json=True)
             for value in (None, [], "text"):
                 send(name, method, path, value, as_json=True)
+
+
+def with_one_part_replaced(data, value):
+    for key in data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ():
+        for part in (value, *with_one_part_replaced(data[key], value)):
+            changed = data.copy()
+            changed[key] = part
+            yield changed
+
+
+@pytest.mark.parametrize("value", junk.JSON if junk.THOROUGH else ["\ud800\0", 2**70], ids=lambda one: ascii(one)[:20])
+def test_inside_answers_and_definitions(site, world, send, value):
+    stored = world.answer_set
+    parts = {
+        "api:answers": ("answers", stored.answers),
+        "api:cohort_questionnaires": ("definition", stored.definition.content),
+    }
+    for rule in (one for one in RULES if one.route in parts and one.method == "POST"):
+        field, whole = parts[rule.route]
+        for changed in with_one_part_replaced(whole, value):
+            request = site.request(rule)
+            send(rule.insiders[0], "POST", request["path"], request["body"] | {field: changed}, as_json=True)
 
 
 def test_in_an_upload(site, send):

@@ -16,7 +16,7 @@ from tests.security.walk import RULES
 
 API = {(rule.route, rule.method): rule for rule in RULES if rule.is_api}
 ROLES = ("patient", "care_team", "export_admin", "device")
-EXAMPLES = 20 if THOROUGH else 3
+EXAMPLES = 100 if THOROUGH else 3
 
 
 @pytest.fixture
