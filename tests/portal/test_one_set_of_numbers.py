@@ -171,7 +171,7 @@ def in_the_reports(followed, cast):
     for text in both_forms(followed.test.patient.user):
         followed.assert_marked(text)
         for value, low, high in map(followed.numbers, ("fev1", "fvc")):
-            assert f"about {value:.1f} L" in text
+            assert (f"{value:.1f} L (rough)" if followed.rough else f"about {value:.1f} L") in text
             assert f"between {low:.1f} and {high:.1f} litres" in text
 
 
