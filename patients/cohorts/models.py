@@ -6,9 +6,9 @@ from django.db import models
 from django.utils import timezone
 
 from patients.accounts.models import User
+from spirometry.methods import DEFAULT_METHOD
+from spirometry.reference import DEFAULT_EQUATION
 
-DEFAULT_METHOD = "envelope"
-DEFAULT_EQUATION = "gli-global"
 EVERY_DAY = "1234567"
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 from patients.alerts.history import trend_of
 from patients.alerts.limits import policy_for
-from patients.cohorts.models import DEFAULT_METHOD
 from patients.devices.models import Device
 from patients.lung_tests.calibrations import calibration_for
 from patients.lung_tests.models import LungTest, Source, StoredCalibration
 from patients.lung_tests.queries import counted
 from patients.people.queries import height_cm_on
 from patients.questionnaires.queries import due_questionnaires
+from spirometry.methods import DEFAULT_METHOD
 from spirometry.result import ENGINE_VERSION
 from spirometry.trends import Trend
 

@@ -5,12 +5,11 @@ A job that dies has stored nothing, so the next attempt simply starts again.
 
 import logging
 from collections.abc import Callable, Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 from time import monotonic
 from typing import Any
 from uuid import UUID, uuid4
 
-from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
@@ -18,7 +17,7 @@ from django.utils import timezone
 from patients.audit import trail
 from patients.cohorts.models import Cohort
 from patients.common.errors import Refused
-from patients.common.jobs import enqueue
+from patients.common.jobs import enqueue, lease_end, requeue_time
 from patients.imports.columns import Record, read_columns, records
 from patients.imports.measurements import MeasurementsPlan
 from patients.imports.models import Import
@@ -68,7 +67,7 @@ def run(*, import_id: UUID | str) -> None:
     """Safe to call any number of times, from any number of workers."""
     claim = uuid4()
     due = Import.objects.filter(pk=import_id, due_at__lte=timezone.now())
-    if not due.update(claim=claim, due_at=_lease_end(), attempts=F("attempts") + 1, percent_done=0):
+    if not due.update(claim=claim, due_at=lease_end(), attempts=F("attempts") + 1, percent_done=0):
         return
     held = Import.objects.filter(pk=import_id, claim=claim)
     if not (job := held.select_related("cohort", "actor").first()):
@@ -86,7 +85,7 @@ def run(*, import_id: UUID | str) -> None:
         _queue(job.pk)
     except Exception as error:
         logger.error("Import %s raised %s; it will be retried.", job.pk, type(error).__name__)
-        held.update(due_at=timezone.now() + timedelta(seconds=settings.ANALYSIS_REQUEUE_S))
+        held.update(due_at=requeue_time())
 
 
 class Attempt:
@@ -162,15 +161,11 @@ class Attempt:
             if monotonic() - self._reported_at_s < PROGRESS_EVERY_S:
                 return
             percent = from_percent + int(share * (to_percent - from_percent))
-            if not self.held.update(percent_done=percent, due_at=_lease_end()):
+            if not self.held.update(percent_done=percent, due_at=lease_end()):
                 raise Dropped
             self._reported_at_s = monotonic()
 
         return on_progress
-
-
-def _lease_end() -> datetime:
-    return timezone.now() + timedelta(seconds=settings.ANALYSIS_LEASE_S)
 
 
 def _queue(import_id: UUID) -> None:

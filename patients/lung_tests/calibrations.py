@@ -9,7 +9,6 @@ from django.utils import timezone
 
 from patients.accounts.models import User
 from patients.audit import trail
-from patients.cohorts.models import DEFAULT_METHOD
 from patients.common.errors import Refused
 from patients.lung_tests.audio import StorageUnavailable, load_recordings
 from patients.lung_tests.jobs import request_reanalysis
@@ -18,6 +17,7 @@ from patients.lung_tests.values import record_values
 from patients.people.entries import Stamp, exclude_entry
 from patients.people.models import Patient
 from spirometry import Calibration, CalibrationError, DecodeError, calibrate
+from spirometry.methods import DEFAULT_METHOD
 
 SPIROMETERS = (Source.CLINIC_SPIROMETER, Source.HOME_SPIROMETER)
 # Lungs change over a day, by more than the errors that a calibration is meant to remove.

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from django.db import transaction
 from django.db.models import OuterRef, Subquery
 
-from patients.cohorts.models import DEFAULT_METHOD
 from patients.lung_tests.models import Analysis, LungTest, Source, Status, StoredCalibration
 from patients.people.entries import note_new_data
+from spirometry.methods import DEFAULT_METHOD
 from spirometry.recording import SIMULATED_NOTE
 from spirometry.result import Result
 

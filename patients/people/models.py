@@ -7,7 +7,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from patients.accounts.models import User
-from patients.cohorts.models import DEFAULT_EQUATION, DEFAULT_METHOD, Arm, Cohort
+from patients.cohorts.models import Arm, Cohort
+from spirometry.methods import DEFAULT_METHOD
+from spirometry.reference import DEFAULT_EQUATION
 
 DAYS_PER_YEAR = 365.25
 

@@ -8,7 +8,7 @@ from patients.people.models import Patient
 
 def schedule_on(patient: Patient, day: date) -> Schedule:
     """The cohort's rule for that day; without one, everything daily at any hour."""
-    return _in_force(_schedules(patient), day)
+    return in_force(_schedules(patient), day)
 
 
 def is_paused(patient: Patient, day: date) -> bool:
@@ -27,7 +27,7 @@ def expected_days(patient: Patient, first: date, last: date) -> list[date]:
     return [
         day
         for day in days
-        if str(day.isoweekday()) in _in_force(schedules, day).weekdays and not any(p.covers(day) for p in pauses)
+        if str(day.isoweekday()) in in_force(schedules, day).weekdays and not any(p.covers(day) for p in pauses)
     ]
 
 
@@ -35,5 +35,6 @@ def _schedules(patient: Patient) -> list[Schedule]:
     return (list(patient.cohort.schedules.all()) if patient.cohort else []) or [Schedule(starts_on=date.min)]
 
 
-def _in_force(schedules: list[Schedule], day: date) -> Schedule:
+def in_force(schedules: list[Schedule], day: date) -> Schedule:
+    """`schedules` come oldest first. The first also covers the days before it."""
     return next((schedule for schedule in reversed(schedules) if schedule.starts_on <= day), schedules[0])

@@ -1,5 +1,6 @@
 """While there are no accounts, a link printed on the console creates the first one."""
 
+from django.conf import settings
 from django.contrib.auth import login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -17,6 +18,12 @@ def setup_path() -> str | None:
     if User.objects.exists():
         return None
     return reverse("first_admin", args=[salted_hmac("first-admin", "", algorithm="sha256").hexdigest()[:32]])
+
+
+def setup_notice() -> str:
+    """For the console; empty once there is an account."""
+    path = setup_path()
+    return f"There are no accounts yet. Create the first admin at\n  {settings.SITE_URL}{path}\n" if path else ""
 
 
 @public

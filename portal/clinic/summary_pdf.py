@@ -101,7 +101,7 @@ def _test_text(one: Measured, history: History) -> str:
     label, attribute, unit, to_unit, decimals = INDICES[kind]
     value, result = getattr(one.result, attribute), one.result
     text = f"{label} {value * to_unit:.{decimals}f} {unit}{' (rough: not calibrated)' * result.rough}"
-    if kind == "fev1" and result.fev1_low_l:
+    if kind == "fev1" and result.fev1_low_l and result.fev1_high_l:
         text += f", 95% interval {interval((result.fev1_low_l, result.fev1_high_l))}"
     if kind in one.baselines:
         text += f", {value / one.baselines[kind].value:.0%} of baseline"

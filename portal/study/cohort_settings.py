@@ -1,6 +1,5 @@
 """A cohort's settings: one page that sums them up, and a form for each."""
 
-from datetime import date
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -17,6 +16,7 @@ from patients.cohorts.models import EVERY_DAY, Cohort, Schedule
 from patients.cohorts.queries import open_cohort
 from patients.common.errors import Refused
 from patients.people.models import Consent
+from patients.people.schedule import in_force
 from patients.questionnaires.queries import questionnaires_of
 from patients.studies.deletion import recordings_older_than
 from patients.studies.labels import METHOD_LABELS
@@ -52,13 +52,9 @@ def _schedules(cohort: Cohort) -> list[Schedule]:
     return list(cohort.schedules.all()) or [Schedule(starts_on=cohort.created_at.date())]
 
 
-def _in_force(schedules: list[Schedule], today: date) -> Schedule:
-    return next((schedule for schedule in reversed(schedules) if schedule.starts_on <= today), schedules[0])
-
-
 def _described_schedules(cohort: Cohort) -> list[dict[str, Any]]:
     schedules, questionnaires = _schedules(cohort), questionnaires_of(cohort)
-    current = _in_force(schedules, cohort.today())
+    current = in_force(schedules, cohort.today())
     rows = []
     for rule in reversed(schedules):
         days = ", ".join(str(WEEKDAYS_ABBR[int(day) - 1]) for day in rule.weekdays)
@@ -119,7 +115,7 @@ def remove_arm(request: Request, cohort_id: UUID, arm_id: int) -> HttpResponse:
 def schedule(request: Request, cohort_id: UUID) -> HttpResponse:
     cohort = open_cohort(request.user, cohort_id)
     today = cohort.today()
-    current = _in_force(_schedules(cohort), today)
+    current = in_force(_schedules(cohort), today)
     form = cohort_forms.ScheduleForm(posted(request), cohort=cohort, current=current, starts_on=today)
     act = partial(actions.change_schedule, actor=request.user, cohort=cohort)
     intro = "Tests and questionnaires that are done stay done, and past adherence does not change."

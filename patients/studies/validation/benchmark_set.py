@@ -1,10 +1,7 @@
 """The pairs and audio of those who agreed to share them, as a ZIP that `spirometry score` reads."""
 
-import io
-import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -12,6 +9,7 @@ from django.db.models import QuerySet
 from patients.accounts.models import User
 from patients.audit import trail
 from patients.cohorts.models import Cohort
+from patients.common.archives import zipped
 from patients.common.errors import Refused
 from patients.lung_tests.models import StoredRecording, VisitPair
 from patients.people.models import Consent
@@ -33,40 +31,22 @@ def export_benchmark_set(*, actor: User, cohort: Cohort) -> Iterator[bytes]:
         raise Refused("No pair with audio belongs to a patient who has agreed to share recordings.")
     for patient in {pair.microphone_test.patient for pair in pairs}:
         trail.exported(actor, "export.benchmark_set", patient=patient)
-    return _zipped(pairs)
+    return zipped(_files(pairs), compressed=False)
 
 
-class _Pipe(io.RawIOBase):
-    """Collects what a ZipFile writes. It cannot seek, so the ZipFile never goes back."""
-
-    def __init__(self) -> None:
-        self.pieces: list[bytes] = []
-
-    def write(self, piece: Any) -> int:
-        self.pieces.append(bytes(piece))
-        return len(piece)
-
-    def drain(self) -> bytes:
-        written, self.pieces = b"".join(self.pieces), []
-        return written
-
-
-def _zipped(pairs: list[VisitPair]) -> Iterator[bytes]:
-    pipe, listed = _Pipe(), []
+def _files(pairs: list[VisitPair]) -> Iterator[tuple[str, list[bytes]]]:
+    listed = []
     # In order of person and study day, since the order of visits across people would give their dates away.
     ordered = sorted(pairs, key=lambda pair: pair.microphone_test.patient.study_id)
-    with zipfile.ZipFile(pipe, "w") as archive:
-        for number, (pair, visit) in enumerate(zip(ordered, with_handsets(ordered), strict=True), 1):
-            names = []
-            for stored in steady_recordings(pair.microphone_test):
-                if wav := _bare_wav(stored):
-                    names.append(f"audio/{number:04}-{stored.index + 1}.wav")
-                    archive.writestr(zipfile.ZipInfo(names[-1]), wav)
-                    yield pipe.drain()
-            age_years = visit.age_years and max(round(visit.age_years), 1)
-            listed.append(replace(visit, age_years=age_years, recordings=tuple(names)))
-        archive.writestr(zipfile.ZipInfo(MANIFEST), manifest_text(listed))
-    yield pipe.drain()
+    for number, (pair, visit) in enumerate(zip(ordered, with_handsets(ordered), strict=True), 1):
+        names = []
+        for stored in steady_recordings(pair.microphone_test):
+            if wav := _bare_wav(stored):
+                names.append(f"audio/{number:04}-{stored.index + 1}.wav")
+                yield names[-1], [wav]
+        age_years = visit.age_years and max(round(visit.age_years), 1)
+        listed.append(replace(visit, age_years=age_years, recordings=tuple(names)))
+    yield MANIFEST, [manifest_text(listed).encode()]
 
 
 def _bare_wav(stored: StoredRecording) -> bytes | None:

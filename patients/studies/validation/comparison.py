@@ -8,7 +8,6 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import timedelta
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import F, Sum
 from django.utils import timezone
@@ -17,7 +16,7 @@ from patients.accounts.models import User
 from patients.audit import trail
 from patients.cohorts.models import Cohort
 from patients.common.errors import Refused
-from patients.common.jobs import enqueue
+from patients.common.jobs import enqueue, lease_end, requeue_time
 from patients.lung_tests.models import VisitPair
 from patients.studies.models import ComparedPair, Comparison, FittedProfile
 from patients.studies.validation import steps
@@ -76,13 +75,11 @@ def progress_of(comparison: Comparison) -> Progress:
 
 def advance(*, comparison_id: int) -> None:
     """Take one step. Safe to call any number of times, from any number of workers."""
-    now = timezone.now()
-    lease_end = now + timedelta(seconds=settings.ANALYSIS_LEASE_S)
-    if not Comparison.objects.filter(pk=comparison_id, due_at__lte=now).update(
-        due_at=lease_end, attempts=F("attempts") + 1
-    ):
+    held_until = lease_end()
+    due = Comparison.objects.filter(pk=comparison_id, due_at__lte=timezone.now())
+    if not due.update(due_at=held_until, attempts=F("attempts") + 1):
         return
-    held = Comparison.objects.filter(pk=comparison_id, due_at=lease_end)
+    held = Comparison.objects.filter(pk=comparison_id, due_at=held_until)
     if not (comparison := held.select_related("cohort").first()):
         return
     if comparison.attempts > MAX_ATTEMPTS:
@@ -92,7 +89,7 @@ def advance(*, comparison_id: int) -> None:
         worked = _take_step(comparison)
     except Exception as error:
         logger.error("A step of comparison %s raised %s; it will be retried.", comparison_id, type(error).__name__)
-        held.update(due_at=timezone.now() + timedelta(seconds=settings.ANALYSIS_REQUEUE_S))
+        held.update(due_at=requeue_time())
         return
     if not worked:
         _finish(comparison)

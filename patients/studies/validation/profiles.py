@@ -9,12 +9,13 @@ from django.utils import timezone
 
 from patients.accounts.models import User
 from patients.audit import trail
-from patients.cohorts.models import DEFAULT_METHOD, Cohort
+from patients.cohorts.models import Cohort
 from patients.common.errors import Refused
 from patients.lung_tests.jobs import request_reanalysis
 from patients.lung_tests.models import Captured, LungTest, Source, StoredCalibration
 from patients.studies.models import FittedProfile, Reanalysis
 from patients.studies.validation.pairs import counted_pairs
+from spirometry.methods import DEFAULT_METHOD
 
 
 @transaction.atomic

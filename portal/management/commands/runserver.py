@@ -6,7 +6,7 @@ from django.contrib.staticfiles.management.commands import runserver
 from django.core.management import call_command
 from django.db import connection
 
-from portal.accounts.first_admin import setup_path
+from portal.accounts.first_admin import setup_notice
 from portal.embedded.worker import running_worker
 
 
@@ -28,6 +28,6 @@ class Command(runserver.Command):
             settings.SITE_URL = f"http://127.0.0.1:{server_port}"
         if not settings.REDIS_URL:
             self.background.enter_context(running_worker())
-        if path := setup_path():
-            self.stdout.write(f"There are no accounts yet. Create the first admin at\n  {settings.SITE_URL}{path}\n")
+        if notice := setup_notice():
+            self.stdout.write(notice)
         self.stdout.flush()

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, call_command
 
 from patients.lung_tests.jobs import expire_leases
-from portal.accounts.first_admin import setup_path
+from portal.accounts.first_admin import setup_notice
 from portal.embedded import lan
 from portal.embedded.start import require_usable_database, sole_use_of_data_folder
 from portal.embedded.web import LOOPBACK, listen
@@ -55,6 +55,4 @@ class Command(BaseCommand):
         """Runs on the migrated database, before anything is served."""
 
     def how_to_sign_in(self) -> str:
-        if path := setup_path():
-            return f"There are no accounts yet. Create the first admin at\n  {settings.SITE_URL}{path}\n"
-        return ""
+        return setup_notice()
