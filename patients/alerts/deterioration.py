@@ -6,6 +6,7 @@ re-analysis, which can move a spell's first day, changes an alert and does not a
 
 from datetime import date, timedelta
 from functools import reduce
+from typing import Any
 
 from patients.alerts import states
 from patients.alerts.dangers import DangerousValue
@@ -42,11 +43,16 @@ def reconcile(patient: Patient, spells: list[Spell], news_from: date, *, settled
 
 
 def _match(spell: Spell, alerts: list[Alert]) -> Alert | None:
-    """Of several, the one that is most in need of attention lives on."""
-    candidates = [alert for alert in alerts if spell.overlaps(alert)]
-    return max(
-        candidates, key=lambda one: (one.priority, one.outcome != Alert.Outcome.RETRACTED, one.raised_on), default=None
-    )
+    """Of several, the one that is most in need of attention lives on.
+
+    Among equals it is the one that has followed the spell furthest. To any other, old readings would look like news.
+    """
+
+    def claim(alert: Alert) -> tuple[Any, ...]:
+        stands = alert.outcome != Alert.Outcome.RETRACTED
+        return alert.priority, stands, alert.last_day, alert.last_day - alert.began_on, alert.raised_on
+
+    return max((alert for alert in alerts if spell.overlaps(alert)), key=claim, default=None)
 
 
 def _raise(patient: Patient, spell: Spell) -> None:

@@ -210,3 +210,17 @@ def test_judging_reads_no_more_of_a_long_history(cast):
     before = cost()
     blows(cast.patient, [2.0] * 20, ending_days_ago=140)
     assert cost() == before
+
+
+def test_resolving_an_alert_does_not_revive_one_that_late_uploads_joined_to_it(cast):
+    for days_ago, percent in ((9, 84), (8, 96), (7, 96), (6, 96), (1, 86)):
+        spo2(cast.patient, percent, days_ago=days_ago)
+    first, second = judged(cast.patient)
+    actions.resolve(actor=cast.clinician, alert=second, outcome="treated")
+    spo2(cast.patient, 84, days_ago=7)
+    spo2(cast.patient, 86)
+    judged(cast.patient)
+    actions.resolve(actor=cast.clinician, alert=first, outcome="treated")
+    mails = mail_count()
+    note_new_data(cast.patient)
+    assert ([one.state for one in judged(cast.patient)], mail_count()) == (["resolved", "resolved"], mails)
