@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.home import download, enrolment, preferences, results, sitting, today, upload, web_app
+from portal.home import download, enrolment, preferences, results, sitting, today, upload, verdicts, web_app
 
 app_name = "home"
 urlpatterns = [
@@ -13,8 +13,8 @@ urlpatterns = [
     path("values/", sitting.sitting, name="values"),
     path("oxygen/", sitting.sitting, name="oxygen"),
     path("check-in/", sitting.sitting, name="check_in"),
-    path("verdicts/blow/", sitting.blow_verdict, name="blow_verdict"),
-    path("verdicts/room/", sitting.room_verdict, name="room_verdict"),
+    path("verdicts/blow/", verdicts.blow_verdict, name="blow_verdict"),
+    path("verdicts/room/", verdicts.room_verdict, name="room_verdict"),
     path("upload/", upload.upload, name="upload"),
     path("results/", results.history, name="history"),
     path("results/<uuid:test_id>/", results.result, name="result"),

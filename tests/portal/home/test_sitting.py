@@ -7,7 +7,7 @@ from django.contrib.staticfiles import finders
 
 from patients.care.models import ActionPlan
 from patients.lung_tests.models import LungTest
-from portal.home import sitting
+from portal.home import verdicts
 from spirometry.quality import PROBLEMS
 from spirometry.simulation import simulate_blow
 from tests.factories import as_uploads, web_as
@@ -42,7 +42,7 @@ def test_verdicts_are_for_patients_and_for_sound_within_the_limit(cast, client, 
     assert verdict(cast.clinician, path, sounds.blow()).status_code == 404
     assert verdict(cast.patient.user, path, b"no sound").status_code == 400
     assert web_as(cast.patient.user).post(path).status_code == 400
-    monkeypatch.setattr(sitting, "LARGEST_WAV_BYTES", 1000)
+    monkeypatch.setattr(verdicts, "LARGEST_WAV_BYTES", 1000)
     assert "at most" in verdict(cast.patient.user, path, sounds.blow()).json()["error"]["message"]
 
 
