@@ -10,6 +10,7 @@ from spirometry import intervals
 from spirometry.blow import measured
 from spirometry.calibration.model import Calibration, Uncertainty
 from spirometry.hearing.blows import HeardBlow
+from spirometry.hearing.colour import gain_change_db
 from spirometry.hearing.series import FRAME_RATE_HZ
 from spirometry.indices import Indices, measure
 from spirometry.methods import DEFAULT_METHOD
@@ -25,7 +26,7 @@ _LARGEST_RISE_DB = 9
 
 
 def estimate_test(found: Sequence[tuple[Blow, HeardBlow | None]], calibration: Calibration | None) -> Result:
-    model = calibration.model if calibration else GENERIC_MODEL
+    model = _todays_model(found, calibration) if calibration else GENERIC_MODEL
     blows = [blow for blow, _ in found]
     usable: list[tuple[int, HeardBlow, Indices]] = []
     for at, (blow, heard) in enumerate(found):
@@ -98,6 +99,17 @@ def estimate_test(found: Sequence[tuple[Blow, HeardBlow | None]], calibration: C
         extrapolated_fraction=extrapolated,
         warnings=tuple(sentence for sentence, applies in warnings.items() if applies),
     )
+
+
+def _todays_model(found: Sequence[tuple[Blow, HeardBlow | None]], calibration: Calibration) -> FlowModel:
+    """The calibration's model, less the change of gain that the blows' colour reveals."""
+    model = calibration.model
+    envelopes = [heard.envelope for blow, heard in found if heard is not None and blow.fev1_acceptable]
+    if not envelopes:
+        return model
+    before = [envelope.sweep for visit in calibration.visits for envelope in visit.envelopes]
+    louder_db = gain_change_db(before, [envelopes[at].sweep for at in counted(envelopes)])
+    return replace(model, gain_l_s=model.gain_l_s * 10 ** (-model.exponent * louder_db / 20))
 
 
 def _measure(blow: Blow, heard: HeardBlow, model: FlowModel) -> tuple[Blow, Indices]:

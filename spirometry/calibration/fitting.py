@@ -126,7 +126,10 @@ def _visit(hearings: Sequence[Hearing], fev1_l: float, fvc_l: float, pef_l_s: fl
             "The blows differ too much in loudness. Hold the phone the same way for each, and record them again."
         )
     # Rounded as they will be stored, so a saved calibration refits exactly as one in memory does.
-    envelopes = tuple(Envelope(blow.envelope.level_db.round(2), round(blow.envelope.fade_db_s, 2)) for blow in kept)
+    envelopes = tuple(
+        Envelope(exact.level_db.round(2), round(exact.fade_db_s, 2), exact.sweep.round(2))
+        for exact in (blow.envelope for blow in kept)
+    )
     complete = tuple(worst_harm(blow.faults) < Harm.FVC for blow in kept)
     return Visit(fev1_l, fvc_l, pef_l_s, envelopes, complete, overloaded=not acceptable)
 

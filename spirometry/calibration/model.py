@@ -165,6 +165,7 @@ def _row_from_dict(stored: dict[str, Any]) -> FitRow:
 def _visit_to_dict(visit: Visit) -> dict[str, Any]:
     blows = [
         {"level_db": envelope.level_db.tolist(), "fade_db_s": envelope.fade_db_s, "complete": complete}
+        | ({"sweep": envelope.sweep.tolist()} if len(envelope.sweep) else {})
         for envelope, complete in zip(visit.envelopes, visit.complete, strict=True)
     ]
     return {
@@ -176,11 +177,14 @@ def _visit_to_dict(visit: Visit) -> dict[str, Any]:
     }
 
 
+def _envelope_from_dict(stored: dict[str, Any]) -> Envelope:
+    level_db = np.array([_within(db, -700, 200) for db in stored["level_db"]])
+    sweep = [(_within(db, -700, 200), _within(tilt, -200, 200)) for db, tilt in stored.get("sweep", ())]
+    return Envelope(level_db, _within(stored["fade_db_s"], 0.1, 1000), np.array(sweep).reshape(-1, 2))
+
+
 def _visit_from_dict(stored: dict[str, Any]) -> Visit:
-    envelopes = tuple(
-        Envelope(np.array([_within(db, -700, 200) for db in blow["level_db"]]), _within(blow["fade_db_s"], 0.1, 1000))
-        for blow in stored["blows"]
-    )
+    envelopes = tuple(_envelope_from_dict(blow) for blow in stored["blows"])
     if not envelopes or not all(len(envelope.level_db) for envelope in envelopes):
         raise ValueError("a visit has no blow")
     return Visit(

@@ -14,6 +14,7 @@ from spirometry.recording import Recording
 BIN_HZ = FRAME_RATE_HZ / 2
 _EDGE_BINS = np.array([3, 5, 7, 10, 14, 19, 25, 33, 43, 55, 68])
 BAND_WIDTHS = np.diff(_EDGE_BINS).astype(float)
+BAND_CENTRES_HZ = BIN_HZ * np.sqrt((_EDGE_BINS[:-1] - 0.5) * (_EDGE_BINS[1:] - 0.5))
 LOWEST_RATE_HZ = 1000
 _FRAMES_AT_ONCE = 128  # Keeps the working set in the processor's cache, whatever the recording's length.
 _ENOUGH_RATE_HZ = 14700

@@ -4,7 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from spirometry.decoding.track import HEAVY_COMPRESSION
 from spirometry.hearing.bands import band_power, prepared
+from spirometry.hearing.colour import sweep_of
 from spirometry.hearing.envelope import Envelope, envelope_of
 from spirometry.hearing.events import Event, EventFinder
 from spirometry.hearing.faults import FAINTEST_PEAK_DB, LEAST_HEADROOM_DB, NOISY_ROOM_DB, faults_of, why_unclear
@@ -19,6 +21,8 @@ _SHORTEST_RECORDING_S = 0.3
 _SAME_EFFORT_DB = 9  # A further blow is this close to the loudest; breaths in are mostly far quieter.
 _WEAKER_SOUND_DB = 20
 _SAME_BREATH_S = 1.2
+_FULL_COLOUR_RATE_HZ = 8000
+_HARMLESS_TO_COLOUR = ("stopped_early", "cut_off_end")
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +77,17 @@ def hear(recording: Recording) -> Hearing:
         faults = tuple(faults_of(event, tones[event], GENERIC_MODEL.flow_l_s(envelope), recording))
         if any(_follows(later, event) and rise_s(later) < 0.15 for later in weaker):
             faults += (Fault("second_breath", Harm.FVC),)
+        if _has_true_colour(recording, faults):
+            envelope = replace(envelope, sweep=sweep_of(power[event.start + event.peak : event.stop], floor))
         blow = HeardBlow(event.start / FRAME_RATE_HZ, event.stop / FRAME_RATE_HZ, envelope, event.headroom_db, faults)
         blows.append(blow)
     return Hearing(blows=tuple(_joined(blows)))
+
+
+def _has_true_colour(recording: Recording, faults: tuple[Fault, ...]) -> bool:
+    """Distortion, a wheeze, other sounds and a starved codec all tilt the spectrum."""
+    faithful = recording.sample_rate_hz >= _FULL_COLOUR_RATE_HZ and HEAVY_COMPRESSION not in recording.warnings
+    return faithful and all(fault.code in _HARMLESS_TO_COLOUR for fault in faults)
 
 
 def _why_no_blow(loudest: Event) -> str:

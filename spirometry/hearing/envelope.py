@@ -1,9 +1,10 @@
-"""The loudness of one blow over time: all that the default method, and a calibration, keep of its sound."""
+"""The loudness and colour of one blow: all that the default method, and a calibration, keep of its sound."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from spirometry.hearing.colour import NO_SWEEP
 from spirometry.hearing.events import Event
 from spirometry.hearing.series import FRAME_RATE_HZ, Series, decibels, first, frames, varying_mean
 
@@ -19,6 +20,7 @@ class Envelope:
 
     level_db: Series
     fade_db_s: float
+    sweep: Series = field(default_factory=NO_SWEEP.copy)  # Colour against level; empty where it cannot be trusted.
 
     @property
     def loudness_db(self) -> float:
