@@ -15,6 +15,7 @@ from spirometry.hearing.envelope import Envelope
 from spirometry.intervals import BLOW_SD, DAY_SD, DOUBTFUL_SD, scatter_sd
 from spirometry.methods.envelope import FlowModel
 from spirometry.quality import PROBLEMS, Harm, problem_codes, worst_harm
+from spirometry.recording import SIMULATED_NOTE
 from spirometry.sources import Sources, decoded
 from spirometry.statistic import counted
 from spirometry.subject import Subject
@@ -107,7 +108,8 @@ def fit_device_profile(visits: Iterable[Calibration], *, setup: CaptureSetup | N
         peak=max(0.14, _rms(errors[:, 2])),
     )
     loudness_db = float(np.mean([visit.loudness_db for visit in latest]))
-    return Calibration("device", setup, model, uncertainty, loudness_db, _fit_rows(model, latest))
+    warnings = (SIMULATED_NOTE,) if any(SIMULATED_NOTE in person.warnings for person in people) else ()
+    return Calibration("device", setup, model, uncertainty, loudness_db, _fit_rows(model, latest), warnings=warnings)
 
 
 def _visit(hearings: Sequence[Hearing], fev1_l: float, fvc_l: float, pef_l_s: float | None) -> Visit:

@@ -72,7 +72,9 @@ def test_a_device_profile_pools_calibrations(run):
         run(f"simulate {person} --seed {person} --blows 2 --sample-rate 8000")
         run(f"calibrate {BLOWS.replace('first', person)} --fev1 3.2 --fvc 4 -o {person}.json")
     assert "at least 3" in run("calibrate --profile 1.json 1.json 2.json -o phone.json", status=1)
-    assert "3 people" in run("calibrate --profile 1.json 2.json 3.json -o phone.json")
+    said = run("calibrate --profile 1.json 2.json 3.json -o phone.json")
+    assert "3 people" in said
+    assert "simulated" in said
     assert "device profile" in run(f"analyze {BLOWS} --calibration phone.json")
 
 
