@@ -23,6 +23,7 @@ from spirometry.trends import follow
 DAILY_SPREAD_MINUTES = 240
 SWEEP_BATCH = 500
 SWEEP_RETRY = timedelta(minutes=10)
+BEHIND = Q(standing=None) | Q(data_revision__gt=F("standing__judged_revision"))
 
 
 def judge(*, patient_id: UUID | str, as_of: date | None = None) -> Standing | None:
@@ -69,12 +70,16 @@ def judge(*, patient_id: UUID | str, as_of: date | None = None) -> Standing | No
 def take_patients_due() -> list[UUID]:
     """Those with readings that were never judged, as when the queue was down, and those due their daily look."""
     now = timezone.now()
-    behind = Q(standing=None) | Q(data_revision__gt=F("standing__judged_revision"))
     # In random order, so that nobody stays stuck behind a full batch.
-    ids = list(Patient.objects.filter(behind).order_by("?").values_list("pk", flat=True)[:SWEEP_BATCH])
+    ids = list(Patient.objects.filter(BEHIND).order_by("?").values_list("pk", flat=True)[:SWEEP_BATCH])
     daily = list(Standing.objects.filter(due_at__lte=now).order_by("due_at").values_list("pk", flat=True)[:SWEEP_BATCH])
     Standing.objects.filter(pk__in=daily, due_at__lte=now).update(due_at=now + SWEEP_RETRY)
     return list(dict.fromkeys(ids + daily))
+
+
+def count_unjudged() -> int:
+    """Patients with readings that have not been judged, or who have gone without a daily look in every time zone."""
+    return Patient.objects.filter(BEHIND | Q(standing__judged_on__lt=timezone.now().date() - timedelta(days=2))).count()
 
 
 def _is_current(standing: Standing | None, patient: Patient, today: date) -> bool:

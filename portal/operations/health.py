@@ -7,6 +7,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.utils.crypto import constant_time_compare
 from django.views.decorators.http import require_safe
 
+from patients.alerts.judging import count_unjudged
 from portal.access import public
 from portal.embedded.worker import dead_threads
 from portal.operations import backlog
@@ -37,6 +38,8 @@ def metrics(request: HttpRequest) -> HttpResponse:
         return HttpResponse(message, content_type="text/plain", status=401, headers={"WWW-Authenticate": "Bearer"})
     stored, depths = backlog.in_database(), backlog.queue_depths()
     totals = {"database_up": int(stored is not None), "queue_up": int(bool(depths) and not dead_threads())}
+    if stored is not None:
+        totals["unjudged_patients"] = count_unjudged()  # Reads every patient, so it is not on the public route.
     ages = {queue: heartbeat_age_s(queue) for queue in QUEUES}
     by_queue: dict[str, dict[str, Any]] = {
         "queue_depth": depths or {},

@@ -1,14 +1,16 @@
 import logging
 import threading
+from datetime import timedelta
 
 import pytest
 from django.db import IntegrityError, OperationalError
 
 from patients.accounts.actions import make_operator
+from patients.alerts.judging import judge
 from portal.celery import app
 from portal.logs import DiscreetFormatter
 from portal.queues import queue_of
-from tests.factories import api_as, upload_test, web_as
+from tests.factories import api_as, make_test, upload_test, web_as
 
 MULTIPART = "multipart/form-data; boundary=x"
 
@@ -29,6 +31,21 @@ def test_metrics_are_for_the_token_and_operators(cast, client, settings):
     assert web_as(cast.admin).get("/metrics").status_code == 401
     make_operator(actor=None, user=cast.admin)
     assert web_as(cast.admin).get("/metrics").status_code == 200
+
+
+def test_metrics_count_the_patients_whose_judging_is_behind(cast, client, settings):
+    def unjudged():
+        lines = client.get("/metrics", headers={"Authorization": "Bearer right"}).text.splitlines()
+        return next(int(line.split()[1]) for line in lines if line.startswith("breathline_unjudged_patients"))
+
+    settings.METRICS_TOKEN = "right"
+    judge(patient_id=cast.patient.pk)
+    judge(patient_id=cast.other_patient.pk)
+    assert unjudged() == 0
+    make_test(cast.patient, fev1_l=2.0)
+    assert unjudged() == 1
+    judge(patient_id=cast.other_patient.pk, as_of=cast.other_patient.today() - timedelta(days=4))
+    assert unjudged() == 2
 
 
 @pytest.mark.parametrize(
