@@ -5,12 +5,13 @@ from datetime import date, timedelta
 from functools import cached_property
 
 from django.db.models import Min, Q, prefetch_related_objects
+from django.urls import reverse
 
 from patients.alerts.history import trend_of
 from patients.alerts.models import Alert
 from patients.alerts.queries import alerts_of
 from patients.care.models import CareEvent
-from patients.lung_tests.models import Analysis, LungTest
+from patients.lung_tests.models import Analysis, LungTest, Source
 from patients.lung_tests.queries import timeline
 from patients.oximetry.models import OximetryReading
 from patients.people.models import Patient
@@ -29,6 +30,15 @@ class Measured:
     test: LungTest
     result: Analysis
     baselines: dict[str, Baseline]
+
+    # Both are slow to work out, and every panel asks for them.
+    @cached_property
+    def path(self) -> str:
+        return reverse("clinic:test", args=[self.test.pk])
+
+    @cached_property
+    def source_name(self) -> str:
+        return str(Source(self.test.source).label)
 
 
 @dataclass

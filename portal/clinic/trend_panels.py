@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import Any
 
-from django.urls import reverse
-
 from patients.lung_tests.models import LungTest, Source
 from patients.people.models import Entry
 from portal.charts.style import ACCENT, ACCENT_WASH, INK, MUTED, as_text
@@ -182,7 +180,7 @@ def _test_traces(
             "x": [_when(one.test) for one in group],
             "y": [round(one, 3) for one in values],
             "marker": {"symbol": symbol, "color": colour, "size": size + 2 * symbol.startswith("diamond")},
-            "customdata": [_path(one.test) for one in group],
+            "customdata": [one.path for one in group],
             "text": [_note(*row, wording) for row in zip(group, values, intervals, strict=True)],
             "hovertemplate": f"%{{x}}<br>%{{text}}<br>{name}<extra></extra>",
         }
@@ -203,7 +201,7 @@ def _test_traces(
 def _look(one: Measured) -> tuple[str, str, str]:
     """Legend name, symbol and colour."""
     test = one.test
-    name = str(test.get_source_display()) + (", rough" if one.result.rough else "")
+    name = one.source_name + (", rough" if one.result.rough else "")
     if one.result.simulated:
         name += ", simulated"
     if test.excluded_at:
@@ -221,7 +219,3 @@ def _note(one: Measured, value: float, interval: tuple[float | None, float | Non
     if one.result.fev1_grade:
         note += f"<br>Grade {one.result.fev1_grade}" + (" (adapted)" if one.test.source == Source.MICROPHONE else "")
     return note + (f"<br>{as_text(one.test.device_model)}" if one.test.device_model else "")
-
-
-def _path(test: LungTest) -> str:
-    return reverse("clinic:test", args=[test.pk])

@@ -57,13 +57,15 @@ def worklist(request: Request) -> HttpResponse:
     patients = filters.apply(queries.worklist(request.user))
     counts = patients.aggregate(**{key: Count("pk", filter=rule) for key, (_, rule) in VIEWS.items()})
     shown = request.GET.get("show", "") if request.GET.get("show") in VIEWS else "all"
-    paginator = Paginator(patients.filter(VIEWS[shown][1]), PAGE_SIZE)
+    # Sorting bare ids, and then loading one page of whole rows, is quicker in a large clinic.
+    paginator = Paginator(patients.filter(VIEWS[shown][1]).values_list("pk", flat=True), PAGE_SIZE)
     paginator.count = counts[shown]
     page = paginator.get_page(request.GET.get("page"))
-    trail.read_many(request.user, "clinic.worklist", patients=page)
+    listed = list(patients.filter(pk__in=list(page)))
+    trail.read_many(request.user, "clinic.worklist", patients=listed)
     context = {
         "page": page,
-        "rows": [_row(patient) for patient in page],
+        "rows": [_row(patient) for patient in listed],
         "filters": filters,
         "shown": shown,
         "counts": counts,
