@@ -1,4 +1,4 @@
-"""The longest imports that are allowed, on SQLite, while a phone keeps uploading."""
+"""The longest imports that are allowed, on SQLite, while a phone keeps uploading; and their memory in a clinic."""
 
 import argparse
 import sys
@@ -7,9 +7,10 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 from benchmarks.harness.importing import Admin, as_csv, as_xlsx, roster_rows, value_rows
-from benchmarks.harness.installations import Embedded
+from benchmarks.harness.installations import Clinic, Embedded
 from benchmarks.harness.phones import Phone, three_blows
 from benchmarks.harness.report import Report
+from benchmarks.harness.services import Postgres, Redis
 
 LONGEST_WAIT_S = 15  # Half of the time for which a write waits on SQLite before it fails.
 
@@ -38,6 +39,20 @@ def measure(report: Report, admin: Admin, phone: Phone, label: str, content: byt
     )
 
 
+def worker_peak_mb(roster: bytes, values: bytes) -> float:
+    with (
+        Postgres() as postgres,
+        Redis() as redis,
+        Clinic(postgres.new_database(), redis.url, BREATHLINE_REQUIRE_SECOND_FACTOR="false") as site,
+    ):
+        site.start()
+        worker, admin = site.keep_worker_process("bulk-worker"), Admin(site)
+        for content, kind in ((roster, "roster"), (values, "values")):
+            admin.outcome(sent := admin.send(content, kind))
+            assert "Imported " in admin.outcome(admin.accept(sent))
+        return worker.peak_mb()
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--patients", type=int, default=5_000)
@@ -54,6 +69,10 @@ def main() -> int:
         report.line(
             f"Peak memory of the whole server: {site.processes['serve'].peak_mb():.0f} MB, from {before_mb:.0f} MB"
         )
+    peak_mb = worker_peak_mb(roster, values)
+    report.line(
+        f"Peak memory of a clinic's worker for the same files: {peak_mb:.0f} MB; under 300 MB", met=peak_mb < 300
+    )
     return report.exit_code
 
 

@@ -32,9 +32,7 @@ def export_peaks_mb(report: Report, site: Clinic, patients: int) -> list[float]:
 
 def worker_peak_mb(report: Report, site: Clinic) -> float:
     site.start()
-    site.kill("tests-worker")
-    # Celery replaces a process that has grown too large, which would hide its peak.
-    worker = site.spawn("tests-worker", f"{site.services['tests-worker']['command']} --max-memory-per-child 9000000")
+    worker = site.keep_worker_process("tests-worker")
     [phone] = site.add_patients(1)
     heavy = {
         "Eight of the longest stereo recordings": (silence(MAX_DURATION_S, channels=2),) * 8,

@@ -49,6 +49,7 @@ class Admin:
         self.path = f"/exchange/cohorts/{cohort_id}/imports/"
         token = "x" * 32
         headers = {**site.headers, "Cookie": f"sessionid={session}; csrftoken={token}", "X-CSRFToken": token}
+        headers["Origin"] = site.environment.get("BREATHLINE_SITE_URL", site.url)
         limits = httpx.Limits(max_keepalive_connections=0)
         self.http = httpx.Client(base_url=site.url, headers=headers, timeout=120, limits=limits, trust_env=False)
 

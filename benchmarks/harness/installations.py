@@ -132,6 +132,11 @@ class Clinic(Installation):
     def start_service(self, service: str, name: str = "") -> Process:
         return self.spawn(name or service, self.services[service]["command"])
 
+    def keep_worker_process(self, service: str) -> Process:
+        """Restarts a worker so that Celery does not replace it once it is large, which would hide its peak."""
+        self.kill(service)
+        return self.spawn(service, f"{self.services[service]['command']} --max-memory-per-child 9000000")
+
     def populate(self, count: int) -> dict[str, Any]:
         self.run(self.services["migrate"]["command"])
         return self.call("population:populate", count)
