@@ -18,8 +18,9 @@ $(READY): pyproject.toml requirements.txt requirements-dev.txt
 demo: $(READY)
 	$(BIN)/breathline demo $(if $(PORT),--port $(PORT))
 
+# Three processes pay even on two cores, since browser and fault tests spend much of their time waiting.
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(TESTS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile $(TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -4,7 +4,6 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from functools import cache
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
@@ -220,6 +219,5 @@ def _agree(row: Patient, other: Patient) -> bool:
     return not (names_differ or (row.birth_date and other.birth_date and row.birth_date != other.birth_date))
 
 
-@cache
 def _zones() -> dict[str, str]:
     return {name.casefold(): name for name in time_zone_names()}

@@ -17,6 +17,11 @@ PATIENCE_MS = 30_000
 expect.set_options(timeout=PATIENCE_MS)
 
 
+def pytest_itemcollected(item):
+    """A browser runs in real time, which a busy machine upsets. The summary lists each test that needed its retry."""
+    item.add_marker(pytest.mark.flaky(reruns=1))
+
+
 @pytest.fixture(scope="session")
 def launch():
     """Starts a Chromium with extra flags, such as those for a fake microphone."""

@@ -28,7 +28,11 @@ def test_an_upload_becomes_curves_and_a_point_on_the_trend(open_page, cast):
     clinician.get_by_role("link", name="1 month").click()
     expect(clinician.get_by_role("link", name="1 month")).to_have_attribute("aria-current", "true")
     newest_point = clinician.locator("#trend-chart .scatterlayer").first.locator(".point").last
-    newest_point.hover(force=True)
+    for _ in range(50):  # Plotly draws its points before it listens to the mouse.
+        newest_point.hover(force=True)
+        clinician.wait_for_timeout(200)
+        if clinician.locator(".hovertext").count():
+            break
     expect(clinician.locator(".hovertext")).to_contain_text("rough")
     newest_point.click(force=True)
 
