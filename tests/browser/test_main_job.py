@@ -27,14 +27,19 @@ def test_an_upload_becomes_curves_and_a_point_on_the_trend(open_page, cast):
     clinician.get_by_role("link", name=cast.patient.name).click()
     clinician.get_by_role("link", name="1 month").click()
     expect(clinician.get_by_role("link", name="1 month")).to_have_attribute("aria-current", "true")
+    # A chart draws its points before it listens, and forgets the mouse when the late part of the page makes it redraw.
+    expect(clinician.get_by_text("Working it out")).to_have_count(0)
+    clinician.wait_for_function("() => document.querySelector('#trend-chart')._ev?.listenerCount('plotly_click')")
     newest_point = clinician.locator("#trend-chart .scatterlayer").first.locator(".point").last
-    for _ in range(50):  # Plotly draws its points before it listens to the mouse.
+    newest_point.scroll_into_view_if_needed()
+    for _ in range(50):
         newest_point.hover(force=True)
         clinician.wait_for_timeout(200)
         if clinician.locator(".hovertext").count():
             break
     expect(clinician.locator(".hovertext")).to_contain_text("rough")
-    newest_point.click(force=True)
+    clinician.mouse.down()
+    clinician.mouse.up()
 
     clinician.wait_for_url(f"**/tests/{test.pk}/")
     expect(clinician.get_by_role("region", name="Result")).to_contain_text(f"{test.result.fev1_l:.2f}")
