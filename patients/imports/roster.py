@@ -59,6 +59,7 @@ class RosterPlan(Plan):
     def check_rows(self, records: Iterable[tuple[int, Record]], on_progress: Callable[[float], None]) -> None:
         enrolled = list(self.cohort.patients.prefetch_related("heights"))
         self.enrolled_count = len(enrolled)
+        self.zones = {name.casefold(): name for name in time_zone_names()}
         self.by_study_id, self.by_record_number = Directory([], "study_id"), Directory([], "record_number")
         self.by_person: dict[tuple[str, date | None], list[Patient]] = defaultdict(list)
         for patient in enrolled:
@@ -122,7 +123,7 @@ class RosterPlan(Plan):
             simulated=self.cohort.simulated,
             name=name,
             birth_date=record["birth_date"][0] if "birth_date" in record else None,
-            time_zone=_zones().get(zone.casefold().replace(" ", "_"), zone),
+            time_zone=self.zones.get(zone.casefold().replace(" ", "_"), zone),
             **{key: record.get(key, "") for key in PLAIN_FIELDS},
         )
         if not (patient.name or patient.study_id):
@@ -217,7 +218,3 @@ def _agree(row: Patient, other: Patient) -> bool:
     """Nothing that both state tells them apart."""
     names_differ = row.name and other.name != other.study_id and _name_key(row) != _name_key(other)
     return not (names_differ or (row.birth_date and other.birth_date and row.birth_date != other.birth_date))
-
-
-def _zones() -> dict[str, str]:
-    return {name.casefold(): name for name in time_zone_names()}
