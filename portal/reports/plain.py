@@ -11,7 +11,7 @@ from patients.lung_tests.models import Analysis, LungTest, Source
 from portal.home.ranges import likely_range
 from portal.home.usual import Comparison, compared_with_usual
 from portal.reports.full import moment, signature
-from portal.templatetags.display import litres
+from portal.templatetags.display import litres, meter_flow
 from spirometry.interpretation.advice import EMERGENCY
 
 
@@ -95,7 +95,7 @@ def _figures(test: LungTest, analysis: Analysis, meaning: dict[str, Any]) -> lis
             Figure(_("Air out in all (FVC)"), shown(analysis.fvc_l), likely_range(details["fvc_interval_l"]))
         )
     if analysis.pef_l_s and not is_sound:
-        figures.append(Figure(_("Your fastest flow (peak flow)"), f"{analysis.pef_l_s * 60:.0f}\u00a0L/min"))
+        figures.append(Figure(_("Your fastest flow (peak flow)"), meter_flow(analysis.pef_l_s)))
     if reading := meaning.get("spo2"):
         low = _("This is low.") if meaning["screening"]["low_oxygen"] else ""
         figures.append(Figure(_("Oxygen level"), f"{reading['spo2_percent']}%", low))
