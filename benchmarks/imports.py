@@ -15,17 +15,19 @@ from benchmarks.harness.services import Postgres, Redis
 LONGEST_WAIT_S = 15  # Half of the time for which a write waits on SQLite before it fails.
 
 
-def measure(report: Report, admin: Admin, phone: Phone, label: str, content: bytes, kind: str) -> None:
-    def take_through() -> tuple[float, float]:
-        started = time.perf_counter()
-        admin.outcome(sent := admin.send(content, kind))
-        previewed = time.perf_counter()
-        assert "Imported " in admin.outcome(admin.accept(sent))
-        return previewed - started, time.perf_counter() - previewed
+def take_through(admin: Admin, content: bytes, kind: str) -> tuple[float, float]:
+    """The seconds to the preview, and from there to the finished import."""
+    started = time.perf_counter()
+    admin.outcome(sent := admin.send(content, kind))
+    previewed = time.perf_counter()
+    assert "Imported " in admin.outcome(admin.accept(sent))
+    return previewed - started, time.perf_counter() - previewed
 
+
+def measure(report: Report, admin: Admin, phone: Phone, label: str, content: bytes, kind: str) -> None:
     answers = []
     with ThreadPoolExecutor(1) as pool:
-        importing = pool.submit(take_through)
+        importing = pool.submit(take_through, admin, content, kind)
         while not importing.done():
             answers.append(phone.upload(three_blows(16_000)))
             time.sleep(0.5)
@@ -47,9 +49,8 @@ def worker_peak_mb(roster: bytes, values: bytes) -> float:
     ):
         site.start()
         worker, admin = site.keep_worker_process("bulk-worker"), Admin(site)
-        for content, kind in ((roster, "roster"), (values, "values")):
-            admin.outcome(sent := admin.send(content, kind))
-            assert "Imported " in admin.outcome(admin.accept(sent))
+        take_through(admin, roster, "roster")
+        take_through(admin, values, "values")
         return worker.peak_mb()
 
 

@@ -1,5 +1,4 @@
 import json
-import re
 import shutil
 import zipfile
 
@@ -9,6 +8,7 @@ import pytest
 from benchmarks.harness.installations import Embedded
 from spirometry import Calibration, analyze
 from tests.releases import for_each_release
+from tests.system.forms import submit
 
 pytestmark = for_each_release
 
@@ -69,9 +69,8 @@ def test_the_portal_shows_the_old_records_and_takes_the_old_outbox(release):
         assert phone.http.get(f"/api/v1/tests/{newest}/report.pdf").content.startswith(b"%PDF")
 
         with httpx.Client(base_url=site.url, follow_redirects=True, timeout=60, trust_env=False) as browser:
-            token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', browser.get("/accounts/login/").text)[1]
             login = {name: access["clinician"][name] for name in ("login", "password")}
-            assert "Acknowledge" in browser.post("/accounts/login/", data={"csrfmiddlewaretoken": token, **login}).text
+            assert "Acknowledge" in submit(browser, "/accounts/login/", **login).text
             assert newest in browser.get(f"/clinic/patients/{access['patient']['id']}/tests/").text
 
         [waiting] = (agent / "outbox").iterdir()

@@ -15,6 +15,7 @@ from uuid import uuid4
 import httpx
 
 from tests.factories import PASSWORD, simulated_wavs
+from tests.system.forms import submit
 
 INSTALLED = os.environ.get("BREATHLINE_INSTALLED_BIN")
 COMMAND = [f"{INSTALLED}/breathline"] if INSTALLED else [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
@@ -45,11 +46,6 @@ def running(subcommand, folder):
         assert "Traceback" not in process.stdout.read()
     finally:
         process.kill()
-
-
-def submit(client, path, **form):
-    token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', client.get(path).text)[1]
-    return client.post(path, data={"csrfmiddlewaretoken": token, **form})
 
 
 def bearer(account):
